@@ -1,0 +1,3 @@
+module github.com/spbridge/spbridge
+
+go 1.26.0
