@@ -1,0 +1,164 @@
+package appath
+
+import (
+	"bytes"
+	"fmt"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/deadline"
+)
+
+// Request is a message for the peer, with the retransmission that §3.7 leaves to the user.
+type Request struct {
+	Type      Type
+	UserClass uint8
+	Data      []byte
+	Timeout   time.Duration // for a response to each transmission
+	Retries   int           // 0 to MaxRetries
+}
+
+type senderState uint8
+
+const (
+	unused senderState = iota
+	free
+	awaiting  // a response to a request
+	resetDue  // a reset is to be sent when the link has room
+	resetting // awaits a response to a reset
+)
+
+// sender is a send path (§3.6.3).
+type sender struct {
+	state   senderState
+	counter uint8
+	timer   time.Time
+	pending *pending
+}
+
+// pending is a request that awaits its response.
+type pending struct {
+	message Message
+	timeout time.Duration
+	retries int
+}
+
+// Request sends r on the next free path, which it returns. EventResponse or EventFailed follows.
+func (e *Endpoint) Request(now time.Time, r Request) (path uint8, err error) {
+	m := Message{UserClass: r.UserClass, Type: r.Type}
+	switch {
+	case len(r.Data) > MaxData:
+		return 0, ErrTooLong
+	case r.Timeout <= 0 || r.Retries < 0 || r.Retries > MaxRetries:
+		return 0, fmt.Errorf("appath: a request needs a time-out and 0 to %d retries", MaxRetries)
+	case r.Type == RSET:
+		return 0, layer.Errorf("MSCD", "RSET is not for the user to send")
+	}
+	if err := e.cfg.Profile.check(&m, e.cfg.Role); err != nil {
+		return 0, err
+	}
+	if e.blocked {
+		return 0, ErrBlocked
+	}
+	for range pathsPerRole { // §3.2 (2)
+		i := e.nextPath
+		e.nextPath = (i + 1) % pathsPerRole
+		if s := &e.senders[i]; s.state == free {
+			m.Path, m.Counter, m.Data = e.cfg.Role.firstPath()+i, s.counter, bytes.Clone(r.Data)
+			e.enter(s, awaiting)
+			s.pending = &pending{m, r.Timeout, r.Retries}
+			e.transmit(now, s, &m, r.Timeout)
+			return m.Path, nil
+		}
+	}
+	return 0, ErrBusy
+}
+
+// Resume sends the resets that were held back. Call it when Config.Idle may have become true.
+func (e *Endpoint) Resume(now time.Time) {
+	for i := 0; e.resetsDue > 0 && !e.blocked && (e.cfg.Idle == nil || e.cfg.Idle()); i++ {
+		for e.senders[i].state != resetDue {
+			i++
+		}
+		s := &e.senders[i]
+		e.enter(s, resetting)
+		path := e.cfg.Role.firstPath() + uint8(i)
+		reset := Message{UserClass: e.cfg.UserClass, Path: path, Flags: e.cfg.ResetFlag, Counter: s.counter, Type: RSET}
+		e.transmit(now, s, &reset, resetInterval)
+	}
+}
+
+// receiveResponse makes the checks of §3.6.3 (3) that follow the S/R flag, in their order.
+func (e *Endpoint) receiveResponse(now time.Time, m *Message) error {
+	s := &e.senders[m.Path%pathsPerRole]
+	isReset := s.state == resetting || s.state == resetDue
+	switch problem := m.Flags & errorType; {
+	case s.state != awaiting && !isReset:
+		return layer.Errorf("APNO", "a response on path %d, where none is awaited", m.Path)
+	case m.Flags.IsReset() != isReset:
+		return layer.Errorf("reset flag", "the response on path %d does not match what was sent", m.Path)
+	case m.Counter != s.counter:
+		return layer.Errorf("counter", "response %d on path %d, where %d is awaited", m.Counter, m.Path, s.counter)
+	case problem == FlagSequenceError && !isReset:
+		e.fail(now, s, resetDue, ErrSequence)
+		e.Resume(now)
+		return nil
+	case problem != 0:
+		return layer.Errorf("error type", "%02b in the response on path %d", problem>>5, m.Path)
+	}
+	kind := EventResponse
+	if isReset {
+		kind = EventReady
+	}
+	if !isReset || !e.cfg.ResetKeepsCounter {
+		s.counter = next(s.counter)
+	}
+	e.enter(s, free)
+	e.cfg.Notify(now, Event{Kind: kind, Message: *m})
+	return nil
+}
+
+// Deadline returns when Advance is next needed, or the zero time. It may be earlier than necessary.
+func (e *Endpoint) Deadline() time.Time { return e.wake }
+
+// Advance retransmits what has not been answered in time.
+func (e *Endpoint) Advance(now time.Time) {
+	e.wake = time.Time{}
+	for i := range e.senders {
+		switch s := &e.senders[i]; {
+		case !deadline.Due(now, s.timer):
+			e.wake = deadline.Earliest(e.wake, s.timer)
+		case s.state == resetting: // without end (§3.6.2 (2))
+			e.enter(s, resetDue)
+		case s.pending.retries > 0:
+			s.pending.retries--
+			e.transmit(now, s, &s.pending.message, s.pending.timeout)
+		default:
+			e.fail(now, s, free, ErrNoResponse)
+		}
+	}
+	e.Resume(now)
+}
+
+func (e *Endpoint) transmit(now time.Time, s *sender, m *Message, timeout time.Duration) {
+	s.timer = now.Add(timeout)
+	e.wake = deadline.Earliest(e.wake, s.timer)
+	e.send(now, m)
+}
+
+// fail moves the counter on, as every outcome that the user hears of does (§3.6.3 (2)).
+func (e *Endpoint) fail(now time.Time, s *sender, then senderState, cause error) {
+	request := s.pending.message
+	s.counter = next(s.counter)
+	e.enter(s, then)
+	e.cfg.Notify(now, Event{Kind: EventFailed, Message: request, Err: cause})
+}
+
+func (e *Endpoint) enter(s *sender, state senderState) {
+	if s.state == resetDue {
+		e.resetsDue--
+	}
+	if state == resetDue {
+		e.resetsDue++
+	}
+	*s = sender{state: state, counter: s.counter}
+}
