@@ -1,0 +1,105 @@
+package ase
+
+import (
+	"iter"
+
+	"github.com/spbridge/spbridge/internal/wire"
+	"github.com/spbridge/spbridge/sigtran/internal/ber"
+)
+
+const layer wire.Layer = "ase"
+
+// Tag is a parameter's code (table 4-1).
+type Tag uint32
+
+// The parameters that every data operation may have.
+const (
+	ErrorIndication     Tag = 0x9F2D // §4.2.45
+	ServiceClass        Tag = 0x9F30 // §4.2.48
+	ApplicationTransfer Tag = 0x9F31 // §4.2.49
+)
+
+// Valid reports whether t is a whole BER tag.
+func (t Tag) Valid() bool {
+	e, rest, err := ber.Next(ber.Append(nil, ber.Tag(t), nil))
+	return t != 0 && err == nil && e.Tag == ber.Tag(t) && len(rest) == 0
+}
+
+// Parameter is one parameter of an operation, a result or an error.
+type Parameter struct {
+	Tag   Tag
+	Value []byte
+}
+
+// Wrapper is the type that holds a component's parameters. The annex states none for the data operations.
+type Wrapper uint8
+
+// The wrappers.
+const (
+	Set Wrapper = iota
+	Sequence
+)
+
+// Append writes a component's parameter to b.
+func (w Wrapper) Append(b []byte, parameters ...Parameter) []byte {
+	tag := ber.Set
+	if w == Sequence {
+		tag = ber.Sequence
+	}
+	b, mark := ber.Open(b, tag)
+	for _, p := range parameters {
+		b = ber.Append(b, ber.Tag(p.Tag), p.Value)
+	}
+	return ber.Close(b, mark)
+}
+
+// Parameters are those of one component.
+type Parameters struct{ elements []byte }
+
+// Parse reads a component's parameter, which the result aliases: a SET, a SEQUENCE, one bare parameter,
+// or nothing.
+func Parse(b []byte) (Parameters, error) {
+	if e, rest, err := ber.Next(b); err == nil && len(rest) == 0 && (e.Tag == ber.Set || e.Tag == ber.Sequence) {
+		b = e.Content
+	}
+	for rest := b; len(rest) > 0; {
+		e, after, err := ber.Next(rest)
+		if err != nil {
+			return Parameters{}, layer.Errorf("parameters", "at tag %X, %v", uint32(e.Tag), err)
+		}
+		rest = after
+	}
+	return Parameters{b}, nil
+}
+
+// All yields the parameters in their order.
+func (p Parameters) All() iter.Seq[Parameter] {
+	return func(yield func(Parameter) bool) {
+		for rest := p.elements; len(rest) > 0; {
+			var e ber.Element
+			if e, rest, _ = ber.Next(rest); !yield(Parameter{Tag(e.Tag), e.Content}) {
+				return
+			}
+		}
+	}
+}
+
+// AppendValues appends the value of every parameter with this tag to b.
+func (p Parameters) AppendValues(b []byte, tag Tag) []byte {
+	for parameter := range p.All() {
+		if parameter.Tag == tag {
+			b = append(b, parameter.Value...)
+		}
+	}
+	return b
+}
+
+// Octet returns the value of the first parameter with this tag, if it is one octet.
+func (p Parameters) Octet(tag Tag) (value uint8, ok bool) {
+	for parameter := range p.All() {
+		if parameter.Tag == tag && len(parameter.Value) == 1 {
+			return parameter.Value[0], true
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,169 @@
+package tcap
+
+import (
+	"encoding/binary"
+	"fmt"
+
+	"github.com/spbridge/spbridge/internal/wire"
+	"github.com/spbridge/spbridge/sigtran/internal/ber"
+)
+
+const layer wire.Layer = "tcap"
+
+// Type is a message type (Q.773 table 8).
+type Type uint8
+
+// The message types.
+const (
+	Unidirectional Type = 0x61
+	Begin          Type = 0x62
+	End            Type = 0x64
+	Continue       Type = 0x65
+	Abort          Type = 0x67
+)
+
+var typeNames = map[Type]string{
+	Unidirectional: "Unidirectional", Begin: "Begin", End: "End", Continue: "Continue", Abort: "Abort",
+}
+
+func (t Type) String() string {
+	if name, ok := typeNames[t]; ok {
+		return name
+	}
+	return fmt.Sprintf("type %02X", uint8(t))
+}
+
+// The tags of the transaction portion (Q.773 §4.2.1).
+const (
+	tagOTID       ber.Tag = 0x48
+	tagDTID       ber.Tag = 0x49
+	tagAbortCause ber.Tag = 0x4A
+	tagDialogue   ber.Tag = 0x6B
+	tagComponents ber.Tag = 0x6C
+)
+
+// AbortCause says why a transaction sublayer aborted a transaction (Q.773 table 12).
+type AbortCause uint8
+
+// The causes.
+const (
+	UnrecognizedMessageType AbortCause = iota
+	UnrecognizedTransactionID
+	BadlyFormattedTransactionPortion
+	IncorrectTransactionPortion
+	ResourceLimitation
+)
+
+func (c AbortCause) String() string {
+	return describe(uint8(c), "unrecognized message type", "unrecognized transaction id",
+		"badly formatted transaction portion", "incorrect transaction portion", "resource limitation")
+}
+
+func (c AbortCause) errorf(field, format string, args ...any) error {
+	return layer.Codef(uint32(c), field, format, args...)
+}
+
+func describe(code uint8, names ...string) string {
+	if int(code) < len(names) {
+		return names[code]
+	}
+	return fmt.Sprint("code ", code)
+}
+
+// TransactionID is 1 to 4 octets. The zero value is an absent one.
+type TransactionID struct {
+	Value  uint32
+	Octets uint8
+}
+
+func (id TransactionID) String() string { return fmt.Sprintf("%0*x", 2*int(id.Octets), id.Value) }
+
+func (id TransactionID) present() bool { return id.Octets != 0 }
+
+func (id TransactionID) append(b []byte, tag ber.Tag) []byte {
+	if !id.present() {
+		return b
+	}
+	var octets [4]byte
+	binary.BigEndian.PutUint32(octets[:], id.Value)
+	return ber.Append(b, tag, octets[4-min(id.Octets, 4):])
+}
+
+func takeID(r *ber.Reader, tag ber.Tag) (id TransactionID, found bool) {
+	e, found := r.Take(tag)
+	if len(e.Content) <= 4 {
+		id.Octets = uint8(len(e.Content))
+		for _, octet := range e.Content {
+			id.Value = id.Value<<8 | uint32(octet)
+		}
+	}
+	return id, found
+}
+
+// Message is a TCAP message (Q.773 §3.1).
+type Message struct {
+	Type       Type
+	OTID, DTID TransactionID
+	Provider   bool       // an Abort comes from the transaction sublayer, with a Cause
+	Cause      AbortCause // if Provider
+	Dialogue   []byte     // the contents of the dialogue portion; see DialoguePDU
+	Components []byte     // the contents of the component portion; see Component
+}
+
+// Append writes the message to b.
+func (m *Message) Append(b []byte) []byte {
+	b, mark := ber.Open(b, ber.Tag(m.Type))
+	b = m.DTID.append(m.OTID.append(b, tagOTID), tagDTID)
+	if m.Provider {
+		b = ber.AppendInt(b, tagAbortCause, int32(m.Cause))
+	}
+	if len(m.Dialogue) > 0 {
+		b = ber.Append(b, tagDialogue, m.Dialogue)
+	}
+	if len(m.Components) > 0 {
+		b = ber.Append(b, tagComponents, m.Components)
+	}
+	return ber.Close(b, mark)
+}
+
+// Parse reads a message, which aliases b. With an error it still returns the type and the transaction
+// ids as far as they can be derived, as the reaction depends on them (Q.774 §3.3.4).
+func Parse(b []byte) (m Message, err error) {
+	e, rest, err := ber.Next(b)
+	if len(b) > 0 {
+		m.Type = Type(b[0])
+	}
+	r := ber.Reader{Rest: e.Content, Err: err}
+	var hasOTID, hasDTID, hasComponents bool
+	m.OTID, hasOTID = takeID(&r, tagOTID)
+	m.DTID, hasDTID = takeID(&r, tagDTID)
+	if m.Type == Abort {
+		cause, _ := r.Take(tagAbortCause)
+		value, ok := cause.Int()
+		m.Provider, m.Cause = ok, AbortCause(value)
+	}
+	portion, _ := r.Take(tagDialogue)
+	m.Dialogue = portion.Content
+	if m.Type != Abort {
+		portion, hasComponents = r.Take(tagComponents)
+		m.Components = portion.Content
+	}
+	needsOTID, needsDTID := m.Type == Begin || m.Type == Continue, m.Type != Begin && m.Type != Unidirectional
+	switch {
+	case m.Type != Unidirectional && m.Type != Begin && m.Type != End && m.Type != Continue && m.Type != Abort:
+		return m, UnrecognizedMessageType.errorf("message type", "%02X is not defined", uint8(m.Type))
+	case r.Err != nil:
+		return m, BadlyFormattedTransactionPortion.errorf("transaction portion", "%v", r.Err)
+	case len(rest) > 0:
+		return m, BadlyFormattedTransactionPortion.errorf("transaction portion", "%d octets follow the %v", len(rest), m.Type)
+	case hasOTID != needsOTID || hasOTID != m.OTID.present():
+		return m, IncorrectTransactionPortion.errorf("originating transaction id", "missing, or wrong for the %v", m.Type)
+	case hasDTID != needsDTID || hasDTID != m.DTID.present():
+		return m, IncorrectTransactionPortion.errorf("destination transaction id", "missing, or wrong for the %v", m.Type)
+	case len(r.Rest) > 0:
+		return m, IncorrectTransactionPortion.errorf("transaction portion", "tag %02X has no place in the %v", r.Rest[0], m.Type)
+	case m.Type == Unidirectional && !hasComponents:
+		return m, IncorrectTransactionPortion.errorf("component portion", "missing from the Unidirectional")
+	}
+	return m, nil
+}

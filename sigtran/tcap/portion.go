@@ -1,0 +1,165 @@
+package tcap
+
+import (
+	"bytes"
+	"cmp"
+
+	"github.com/spbridge/spbridge/sigtran/internal/ber"
+)
+
+// PDUType is the kind of a dialogue control PDU (Q.773 §4.2.3).
+type PDUType uint8
+
+// The PDUs.
+const (
+	AARQ PDUType = 1 + iota // asks for an application context, in a Begin
+	AARE                    // answers that, in the first message back
+	ABRT                    // in any later Abort
+	AUDT                    // states the context of a Unidirectional
+)
+
+var pduTags = [...]ber.Tag{AARQ: 0x60, AARE: 0x61, ABRT: 0x64, AUDT: 0x60}
+
+// The two abstract syntaxes, which alone tell an AUDT from an AARQ.
+var (
+	structuredSyntax   = OID{0x00, 0x11, 0x86, 0x05, 0x01, 0x01, 0x01}
+	unstructuredSyntax = OID{0x00, 0x11, 0x86, 0x05, 0x01, 0x02, 0x01}
+)
+
+var version1 = []byte{0x07, 0x80}
+
+const (
+	tagSingleType  ber.Tag = 0xA0
+	tagVersion     ber.Tag = 0x80
+	tagAbortSource ber.Tag = 0x80
+	tagContext     ber.Tag = 0xA1
+	tagResult      ber.Tag = 0xA2
+	tagDiagnostic  ber.Tag = 0xA3
+	tagFromUser    ber.Tag = 0xA1
+	tagFromTC      ber.Tag = 0xA2
+	tagUserInfo    ber.Tag = 0xBE
+)
+
+// DialoguePDU is the contents of a dialogue portion.
+type DialoguePDU struct {
+	Type       PDUType
+	Context    OID    // the application context name; not in an ABRT
+	Rejected   bool   // in an AARE
+	Provider   bool   // in an AARE or ABRT: it comes from TC itself, not from its user
+	Diagnostic uint8  // in an AARE
+	UserInfo   []byte // whole EXTERNAL elements
+}
+
+// Append writes the contents of a dialogue portion to b.
+func (p *DialoguePDU) Append(b []byte) []byte {
+	syntax := structuredSyntax
+	if p.Type == AUDT {
+		syntax = unstructuredSyntax
+	}
+	b, external := ber.Open(b, ber.External)
+	b, single := ber.Open(ber.Append(b, ber.OID, syntax), tagSingleType)
+	b, pdu := ber.Open(b, pduTags[p.Type])
+	if p.Type == ABRT {
+		b = ber.AppendInt(b, tagAbortSource, flag(p.Provider))
+	} else {
+		var context int
+		b, context = ber.Open(ber.Append(b, tagVersion, version1), tagContext)
+		b = ber.Close(ber.Append(b, ber.OID, p.Context), context)
+	}
+	if p.Type == AARE {
+		var diagnostic int
+		b, diagnostic = ber.Open(appendWrapped(b, tagResult, flag(p.Rejected)), tagDiagnostic)
+		b = ber.Close(appendWrapped(b, tagFromUser+ber.Tag(flag(p.Provider)), int32(p.Diagnostic)), diagnostic)
+	}
+	if len(p.UserInfo) > 0 {
+		b = ber.Append(b, tagUserInfo, p.UserInfo)
+	}
+	return ber.Close(ber.Close(ber.Close(b, pdu), single), external)
+}
+
+func appendWrapped(b []byte, tag ber.Tag, value int32) []byte {
+	b, mark := ber.Open(b, tag)
+	return ber.Close(ber.AppendInt(b, ber.Integer, value), mark)
+}
+
+func flag(set bool) int32 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// ParseDialoguePDU reads the contents of a dialogue portion, which the result aliases.
+func ParseDialoguePDU(b []byte) (p DialoguePDU, err error) {
+	external := inside(&ber.Reader{Rest: b}, ber.External)
+	syntax, _ := external.Take(ber.OID)
+	pdu, _, err := ber.Next(inside(&external, tagSingleType).Rest)
+	switch structured := bytes.Equal(syntax.Content, structuredSyntax); {
+	case err != nil:
+		return p, layer.Errorf("dialogue portion", "is no EXTERNAL with one PDU in it")
+	case bytes.Equal(syntax.Content, unstructuredSyntax) && pdu.Tag == pduTags[AUDT]:
+		p.Type = AUDT
+	case !structured:
+		return p, layer.Errorf("dialogue portion", "abstract syntax %v is not that of TC", OID(syntax.Content))
+	case pdu.Tag == pduTags[AARQ]:
+		p.Type = AARQ
+	case pdu.Tag == pduTags[AARE]:
+		p.Type = AARE
+	case pdu.Tag == pduTags[ABRT]:
+		p.Type = ABRT
+	default:
+		return p, layer.Errorf("dialogue portion", "PDU %02X is not defined", uint32(pdu.Tag))
+	}
+	r := ber.Reader{Rest: pdu.Content}
+	wrong := p.parseFields(&r)
+	p.UserInfo = inside(&r, tagUserInfo).Rest
+	if wrong != "" || r.Err != nil || len(r.Rest) > 0 {
+		return p, layer.Errorf(cmp.Or(wrong, "user information"), "missing or wrong in the dialogue portion")
+	}
+	return p, nil
+}
+
+// parseFields returns the name of a field that is wrong.
+func (p *DialoguePDU) parseFields(r *ber.Reader) (wrong string) {
+	if p.Type == ABRT {
+		e, _ := r.Take(tagAbortSource)
+		source, ok := e.Int()
+		if p.Provider = source != 0; !ok {
+			return "abort source"
+		}
+		return ""
+	}
+	if v, stated := r.Take(tagVersion); stated && (len(v.Content) < 2 || v.Content[1]&version1[1] == 0) {
+		return "protocol version"
+	}
+	wrapper := inside(r, tagContext)
+	context, _ := wrapper.Take(ber.OID)
+	if p.Context = context.Content; len(p.Context) == 0 {
+		return "application context name"
+	}
+	if p.Type != AARE {
+		return ""
+	}
+	result, hasResult := takeWrapped(r, tagResult)
+	source := inside(r, tagDiagnostic)
+	diagnostic, fromUser := takeWrapped(&source, tagFromUser)
+	if !fromUser {
+		diagnostic, p.Provider = takeWrapped(&source, tagFromTC)
+	}
+	if p.Rejected, p.Diagnostic = result != 0, uint8(diagnostic); !hasResult || !fromUser && !p.Provider {
+		return "result"
+	}
+	return ""
+}
+
+// inside returns a reader of the next element's contents, which is empty unless that has this tag.
+func inside(r *ber.Reader, tag ber.Tag) ber.Reader {
+	e, _ := r.Take(tag)
+	return ber.Reader{Rest: e.Content}
+}
+
+func takeWrapped(r *ber.Reader, tag ber.Tag) (int32, bool) {
+	wrapper := inside(r, tag)
+	e, _ := wrapper.Take(ber.Integer)
+	return e.Int()
+}
