@@ -1,0 +1,120 @@
+package ss7
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/ua"
+)
+
+// The defaults of an Uplink.
+const (
+	DefaultHeartbeat = 10 * time.Second
+	DefaultReconnect = time.Second
+)
+
+// Limits of our own choosing.
+const (
+	maxAssociations = 64 // to one listening uplink
+	maxQueue        = 8 << 20
+)
+
+// Uplink is a way into the signalling network: as an ASP that connects, or as the side that listens for ASPs.
+type Uplink struct {
+	Name                  string
+	Protocol              transport.Protocol
+	Connect, Bind, Listen []string
+	Allow                 transport.Allow
+	Options               ua.Options // its Role follows from the addresses
+	Reconnect             time.Duration
+}
+
+type uplink struct {
+	Uplink
+	node         *Node
+	listener     transport.Listener
+	cancel       func() // ends the attempt to connect, or the pause before it
+	lastFailure  string
+	associations []*association
+	stopped      bool
+}
+
+func (u *uplink) spec() transport.Spec {
+	return transport.Spec{Protocol: u.Protocol, Split: ua.Split, PayloadProtocol: m3ua.PayloadProtocol, MaxQueue: maxQueue}
+}
+
+func (u *uplink) start() (err error) {
+	if err := u.Protocol.Available(); err != nil {
+		return err
+	}
+	if u.Listen == nil {
+		u.dial(u.node.loop.Now())
+		return nil
+	}
+	u.Options.Role = ua.SGP
+	if u.listener, err = u.node.network.Listen(u.spec(), u.Listen, u.accept); err == nil {
+		u.node.log.Info("listening", "uplink", u.Name, "transport", u.Protocol.String(), report.Address(u.listener.Addr()))
+	}
+	return err
+}
+
+func (u *uplink) dial(time.Time) {
+	u.cancel = u.node.network.Dial(u.spec(), u.Bind, u.Connect, func(now time.Time, c transport.Conn, err error) {
+		if err == nil {
+			u.lastFailure = ""
+			u.associate(now, c)
+			return
+		}
+		level := slog.LevelDebug // an outage is logged once, not at every attempt
+		if err.Error() != u.lastFailure {
+			level, u.lastFailure = slog.LevelWarn, err.Error()
+		}
+		count := u.node.log.Count(report.Key{Peer: u.Name, Event: "cannot connect"})
+		u.node.log.Log(context.Background(), level, "cannot connect", "peer", u.Name, report.Cause(err), "retry", u.Reconnect, "count", count)
+		u.redial()
+	})
+}
+
+func (u *uplink) redial() {
+	if u.listener == nil && !u.stopped {
+		u.cancel = u.node.loop.After(u.Reconnect, u.dial).Stop
+	}
+}
+
+func (u *uplink) accept(now time.Time, c transport.Conn) {
+	_, from := c.Addrs()
+	refuse := func(why string) {
+		u.node.log.Refusal(now, report.Key{Peer: u.Name, Event: "connection refused", Detail: why}, from)
+		c.Abort()
+	}
+	if !u.Allow.Admits(from) {
+		refuse("the source is not in the uplink's allow list")
+		return
+	}
+	if len(u.associations) == maxAssociations { // silent ones must not keep a real peer out
+		oldest := slices.IndexFunc(u.associations, func(a *association) bool { return a.link.State() == ua.Down })
+		if oldest < 0 {
+			refuse("the uplink has too many associations")
+			return
+		}
+		u.associations[oldest].end(now, errDisplaced)
+	}
+	u.associate(now, c)
+}
+
+func (u *uplink) stop(now time.Time) {
+	u.stopped = true
+	if u.listener != nil {
+		u.listener.Close()
+	} else {
+		u.cancel()
+	}
+	for _, a := range slices.Clone(u.associations) {
+		a.link.Stop(now)
+	}
+}

@@ -1,0 +1,91 @@
+package transport
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"github.com/spbridge/spbridge/sigtran/sctp"
+)
+
+// resolve looks up an end point. An empty host stands for all of this machine's IPv4 addresses.
+func resolve(ctx context.Context, endPoint []string) (a sctp.Addr, err error) {
+	for _, address := range endPoint {
+		host, port, err := SplitAddress(address)
+		ips := []netip.Addr{netip.IPv4Unspecified()}
+		if host != "" {
+			ips, err = net.DefaultResolver.LookupNetIP(ctx, "ip", host)
+		}
+		if err != nil {
+			return a, err
+		}
+		a.IPs, a.Port = append(a.IPs, ips[0].Unmap()), port
+	}
+	return a, nil
+}
+
+// SplitAddress reads host:port.
+func SplitAddress(address string) (host string, port uint16, err error) {
+	host, digits, err := net.SplitHostPort(address)
+	number, badPort := strconv.ParseUint(digits, 10, 16)
+	if err != nil || badPort != nil || strings.ContainsAny(host, " /") {
+		return "", 0, fmt.Errorf(`%q is not host:port; write it like "127.0.0.1:1998" or "[::1]:2905"`, address)
+	}
+	return host, uint16(number), nil
+}
+
+func listenSCTP(spec Spec, local []string) (acceptor, error) {
+	addr, err := resolve(context.Background(), local)
+	if err != nil {
+		return acceptor{}, err
+	}
+	l, err := sctp.Listen(addr, sctp.Options{PayloadProtocol: spec.PayloadProtocol})
+	if err != nil {
+		return acceptor{}, fmt.Errorf("listen sctp %s: %w", strings.Join(local, ","), err)
+	}
+	accept := func() (socket, error) {
+		c, err := l.Accept()
+		return sctpSocket{c}, err
+	}
+	return acceptor{l.Addr(), accept, l.Close}, nil
+}
+
+func dialSCTP(ctx context.Context, spec Spec, local, remote []string) (socket, error) {
+	from, err := resolve(ctx, local)
+	if err != nil {
+		return nil, err
+	}
+	to, err := resolve(ctx, remote)
+	if err != nil {
+		return nil, err
+	}
+	c, err := sctp.Dial(ctx, from, to, sctp.Options{PayloadProtocol: spec.PayloadProtocol})
+	if err != nil {
+		return nil, fmt.Errorf("dial sctp %s: %w", strings.Join(remote, ","), err)
+	}
+	return sctpSocket{c}, nil
+}
+
+type sctpSocket struct{ *sctp.Conn }
+
+func (s sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
+	stream, message, err := s.ReadMessage()
+	if err != nil {
+		return nil, err
+	}
+	return func(to func(uint16, []byte)) error { to(stream, message); return nil }, nil
+}
+
+func (s sctpSocket) write(b *batch) error {
+	start := 0
+	for _, m := range b.marks {
+		if err := s.WriteMessage(m.stream, b.data[start:m.end]); err != nil {
+			return err
+		}
+		start = m.end
+	}
+	return nil
+}

@@ -1,0 +1,104 @@
+// Package transport carries whole messages between a loop and its peers, over TCP or SCTP.
+//
+// Everything here is called within a turn of the loop, and calls back within one.
+package transport
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/sigtran/sctp"
+)
+
+// Why a connection ended.
+var (
+	ErrPeerClosed = errors.New("the peer closed the connection")
+	ErrNotReading = errors.New("the peer has stopped reading")
+)
+
+// Protocol is a transport protocol.
+type Protocol uint8
+
+// The protocols.
+const (
+	SCTP Protocol = iota
+	TCP
+)
+
+// Protocols holds the protocols by the names that users give them.
+var Protocols = map[string]Protocol{"sctp": SCTP, "tcp": TCP}
+
+func (p Protocol) String() string {
+	if p == TCP {
+		return "tcp"
+	}
+	return "sctp"
+}
+
+// Available returns why this machine cannot use the protocol, or nil.
+func (p Protocol) Available() error {
+	if p == TCP {
+		return nil
+	}
+	err := sctp.Available()
+	if errors.Is(err, sctp.ErrUnsupported) {
+		return fmt.Errorf(`%w; on Linux load it with "modprobe sctp", or use transport "tcp" if the peer offers that`, err)
+	}
+	return err
+}
+
+// Spec says how an application's messages travel.
+type Spec struct {
+	Protocol        Protocol
+	Split           bufio.SplitFunc // finds them in a TCP stream, and limits their size
+	PayloadProtocol uint32          // marks them in SCTP; zero for XOT, which has none
+	MaxQueue        int             // octets that may wait for a peer before it is given up
+}
+
+// Network makes connections. An end point is a list of host:port with one port: with SCTP those of a
+// multihomed node, with TCP just one.
+type Network interface {
+	Listen(spec Spec, local []string, accept func(now time.Time, c Conn)) (Listener, error)
+	// Dial calls done in a later turn, unless it is cancelled first.
+	Dial(spec Spec, local, remote []string, done func(now time.Time, c Conn, err error)) (cancel func())
+}
+
+// Listener accepts connections until it is closed.
+type Listener interface {
+	Addr() netip.AddrPort
+	Close()
+}
+
+// Conn is a TCP connection or an SCTP association. Its owner must Start it or Abort it.
+type Conn interface {
+	Addrs() (local, remote netip.AddrPort)
+	Streams() uint16 // outbound
+	Start(r Receiver)
+	// Send queues a copy of message. It never blocks, and never calls back.
+	Send(stream uint16, message []byte)
+	Backlog() int
+	// Close sends what is queued, and then ends the connection. Nothing more is received.
+	Close()
+	// Abort ends the connection at once.
+	Abort()
+}
+
+// Receiver takes a connection's input.
+type Receiver interface {
+	Receive(now time.Time, stream uint16, message []byte)
+	// Lost says that the connection has ended other than by Close or Abort.
+	Lost(now time.Time, cause error)
+}
+
+// Allow is the networks that peers may come from. An empty one admits all.
+type Allow []netip.Prefix
+
+// Admits reports whether a peer may come from this address.
+func (a Allow) Admits(peer netip.AddrPort) bool {
+	ip := peer.Addr().Unmap().WithZone("")
+	return len(a) == 0 || slices.ContainsFunc(a, func(p netip.Prefix) bool { return p.Contains(ip) })
+}
