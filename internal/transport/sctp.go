@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"strconv"
 	"strings"
 
 	"github.com/spbridge/spbridge/sigtran/sctp"
@@ -25,16 +24,6 @@ func resolve(ctx context.Context, endPoint []string) (a sctp.Addr, err error) {
 		a.IPs, a.Port = append(a.IPs, ips[0].Unmap()), port
 	}
 	return a, nil
-}
-
-// SplitAddress reads host:port.
-func SplitAddress(address string) (host string, port uint16, err error) {
-	host, digits, err := net.SplitHostPort(address)
-	number, badPort := strconv.ParseUint(digits, 10, 16)
-	if err != nil || badPort != nil || strings.ContainsAny(host, " /") {
-		return "", 0, fmt.Errorf(`%q is not host:port; write it like "127.0.0.1:1998" or "[::1]:2905"`, address)
-	}
-	return host, uint16(number), nil
 }
 
 func listenSCTP(spec Spec, local []string) (acceptor, error) {

@@ -7,8 +7,11 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/sigtran/sctp"
@@ -101,4 +104,34 @@ type Allow []netip.Prefix
 func (a Allow) Admits(peer netip.AddrPort) bool {
 	ip := peer.Addr().Unmap().WithZone("")
 	return len(a) == 0 || slices.ContainsFunc(a, func(p netip.Prefix) bool { return p.Contains(ip) })
+}
+
+// Check returns why the addresses cannot be one end point, or nil.
+func (p Protocol) Check(endPoint []string) error {
+	ports := map[uint16]bool{}
+	for _, address := range endPoint {
+		_, port, err := SplitAddress(address)
+		if err != nil {
+			return err
+		}
+		ports[port] = true
+	}
+	switch {
+	case p == TCP && len(endPoint) > 1:
+		return errors.New("several addresses mean multihoming, which TCP lacks; give one, or use SCTP")
+	case len(ports) > 1:
+		return errors.New("the addresses of a multihomed node have one port; for another node, add another uplink")
+	default:
+		return nil
+	}
+}
+
+// SplitAddress reads host:port.
+func SplitAddress(address string) (host string, port uint16, err error) {
+	host, digits, err := net.SplitHostPort(address)
+	number, badPort := strconv.ParseUint(digits, 10, 16)
+	if err != nil || badPort != nil || strings.ContainsAny(host, " /") {
+		return "", 0, fmt.Errorf(`%q is not host:port; write it like "127.0.0.1:1998" or "[::1]:2905"`, address)
+	}
+	return host, uint16(number), nil
 }

@@ -1,0 +1,109 @@
+// Package bridge turns a terminal's AP-path requests into TCAP dialogues with a service point, and the
+// outcomes into responses.
+//
+// No standard joins the two protocols. The rules are this project's own, and docs/bridging.md states
+// them. Like the layers that it joins, a [Bridge] owns no socket, goroutine or clock.
+package bridge
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/tcap"
+)
+
+// maxOpen keeps one terminal from taking all of the stack's dialogues. With 128 paths it gets near the
+// limit only by resetting or reusing them while their dialogues are open.
+const maxOpen = 1024
+
+const invokeID = 1
+
+var (
+	errNoMapping = errors.New("no rule maps this request")
+	errTooMany   = fmt.Errorf("the terminal has %d dialogues open", maxOpen)
+)
+
+// Config is what a Bridge needs from its owner.
+type Config struct {
+	Endpoint *appath.Endpoint // toward the terminal
+	Stack    *tcap.Stack
+	Rules    *Rules
+
+	// Done is told of each transaction once. It must not keep the response.
+	Done func(now time.Time, t *Transaction)
+}
+
+// Transaction is a request and what became of it.
+type Transaction struct {
+	Request appath.Message // without its data
+	Started time.Time
+	ID      tcap.TransactionID // if a dialogue was opened
+
+	Outcome  Outcome
+	Cause    error // of a failure
+	Response []byte
+	Silent   bool // there is no response, so that the terminal retransmits
+	Late     bool // the path had been reset or used again, so the response went to no one
+}
+
+// Bridge serves one terminal. It is not safe for concurrent use.
+type Bridge struct {
+	cfg  Config
+	open int
+
+	parameters []ase.Parameter
+	scratch    []byte
+}
+
+// New returns a bridge with no transactions.
+func New(cfg Config) *Bridge { return &Bridge{cfg: cfg} }
+
+// Open returns the number of transactions that await the service point.
+func (b *Bridge) Open() int { return b.open }
+
+// Request handles an [appath.EventRequest].
+func (b *Bridge) Request(now time.Time, e appath.Event) {
+	t := &transaction{bridge: b, ticket: e.Ticket, rule: b.cfg.Rules.For(e.Message.Type, e.Message.UserClass)}
+	t.Request, t.Started = e.Message, now
+	t.Request.Data = nil
+	b.open++
+	switch {
+	case t.rule.Action == Answer:
+		t.Response = t.rule.Data
+		t.finish(now, Local, nil)
+	case t.rule.Action == Refuse:
+		t.fail(now, NoMapping, errNoMapping)
+	case b.open > maxOpen:
+		t.fail(now, Unavailable, errTooMany)
+	default:
+		b.forward(now, t, e.Message.Data)
+	}
+}
+
+func (b *Bridge) forward(now time.Time, t *transaction, data []byte) {
+	r := t.rule
+	t.serviceClass[0] = r.ServiceClass
+	b.parameters = append(b.parameters[:0], ase.Parameter{Tag: ase.ServiceClass, Value: t.serviceClass[:]})
+	if len(data) > 0 {
+		b.parameters = append(b.parameters, ase.Parameter{Tag: ase.ApplicationTransfer, Value: data})
+	}
+	b.parameters = append(b.parameters, r.Parameters...)
+	b.scratch = r.Wrapper.Append(b.scratch[:0], b.parameters...)
+	clear(b.parameters)
+
+	d, err := b.cfg.Stack.Begin(now, r.Route, t, tcap.Component{
+		Type: tcap.Invoke, InvokeID: invokeID, Code: r.Operation.Code(), Parameter: b.scratch, Timeout: r.Timeout,
+	})
+	switch {
+	case errors.Is(err, tcap.ErrTooLong):
+		b.scratch = nil
+		t.fail(now, TooLong, fmt.Errorf("%d octets are more than SCCP can carry", len(data)))
+	case err != nil:
+		t.fail(now, Unavailable, err)
+	default:
+		t.ID = d.ID()
+	}
+}

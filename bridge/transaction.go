@@ -1,0 +1,131 @@
+package bridge
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/tcap"
+)
+
+var (
+	errNoAnswer      = errors.New("the service point ended the dialogue without a final answer")
+	errResultTooLong = errors.New("the result is longer than AP path can carry")
+)
+
+// transaction is the TC-user of one request's dialogue.
+type transaction struct {
+	Transaction
+	bridge       *Bridge
+	rule         *Rule
+	ticket       appath.Ticket
+	serviceClass [1]byte
+}
+
+// Notify implements [tcap.User].
+func (t *transaction) Notify(now time.Time, e tcap.Event) {
+	switch e.Kind {
+	case tcap.EventContinue, tcap.EventEnd:
+		t.receive(now, e)
+	case tcap.EventUserAbort:
+		t.fail(now, Aborted, e.Err)
+	case tcap.EventTimeout:
+		e.Dialogue.Abort(now)
+		t.fail(now, Unavailable, fmt.Errorf("no answer in %v; the operation may have been performed", t.rule.Timeout))
+	default: // a returned message, or an abort by TC
+		e.Dialogue.Abort(now)
+		t.fail(now, Unavailable, e.Err)
+	}
+}
+
+func (t *transaction) receive(now time.Time, e tcap.Event) {
+	var rejects []tcap.Component
+	var objection error // to a component that is not about our operation, which may yet be answered
+	for i := range e.Components {
+		switch c := &e.Components[i]; {
+		case c.Type == tcap.Invoke:
+			rejects = append(rejects, tcap.Component{Type: tcap.Reject, InvokeID: c.InvokeID, Problem: tcap.UnrecognizedOperation})
+		case t.Outcome != 0:
+		case c.Type == tcap.Reject && !c.NoID && c.InvokeID != invokeID:
+			objection = rejection(c)
+		default:
+			t.take(now, c)
+		}
+	}
+	switch {
+	case t.Outcome != 0:
+		if e.Kind == tcap.EventContinue && e.Dialogue.End(now, rejects...) != nil {
+			e.Dialogue.Abort(now)
+		}
+	case e.Kind == tcap.EventEnd && objection != nil:
+		t.fail(now, Rejected, objection)
+	case e.Kind == tcap.EventEnd:
+		t.fail(now, Aborted, errNoAnswer)
+	case rejects != nil:
+		_ = e.Dialogue.Continue(now, rejects...) // if they are lost, our own time-out still runs
+	}
+}
+
+func rejection(c *tcap.Component) error {
+	if c.Local {
+		return fmt.Errorf("the answer cannot be used: %v", c.Problem)
+	}
+	return fmt.Errorf("the service point rejected the operation: %v", c.Problem)
+}
+
+// take handles a reply to our operation.
+func (t *transaction) take(now time.Time, c *tcap.Component) {
+	parameters, err := ase.Parse(c.Parameter)
+	switch op, valid := ase.FromCode[ase.Operation](c.Code); {
+	case c.Type == tcap.Reject:
+		t.fail(now, Rejected, rejection(c))
+	case err != nil:
+		t.fail(now, Rejected, err)
+	case c.Type == tcap.ReturnError:
+		t.takeError(now, c.Code, parameters)
+	case c.Parameter != nil && (!valid || op != t.rule.Operation):
+		t.fail(now, Rejected, fmt.Errorf("the result is of operation %v, not of %v", c.Code, t.rule.Operation))
+	default:
+		t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
+		if len(t.Response) > appath.MaxData {
+			t.fail(now, TooLong, errResultTooLong)
+		} else if c.Type == tcap.ResultLast {
+			t.finish(now, Result, nil)
+		}
+	}
+}
+
+func (t *transaction) takeError(now time.Time, c tcap.Code, parameters ase.Parameters) {
+	code, valid := ase.FromCode[ase.ErrorCode](c)
+	if !valid {
+		t.fail(now, Rejected, fmt.Errorf("error code %v is none of the ASE's", c))
+		return
+	}
+	indication, _ := parameters.Octet(ase.ErrorIndication)
+	// An empty Application Transfer counts as none, since an empty response means success.
+	if t.Response = parameters.AppendValues(t.Response[:0], ase.ApplicationTransfer); len(t.Response) == 0 {
+		t.Response = t.rule.Failure.append(nil, uint8(code), indication)
+	}
+	t.finish(now, Error, fmt.Errorf("error %v, indication %v", code, ase.Indication(indication)))
+}
+
+// fail ends the transaction with a failure that is not the service point's own error.
+func (t *transaction) fail(now time.Time, o Outcome, cause error) {
+	if t.Response, t.Silent = nil, o == Unavailable && !t.rule.FailUnavailable; !t.Silent {
+		t.Response = t.rule.Failure.append(nil, GatewayError, o.indication())
+	}
+	t.finish(now, o, cause)
+}
+
+func (t *transaction) finish(now time.Time, o Outcome, cause error) {
+	b := t.bridge
+	b.open--
+	if t.Outcome, t.Cause = o, cause; t.Silent {
+		b.cfg.Endpoint.Abandon(t.ticket)
+	} else {
+		t.Late = errors.Is(b.cfg.Endpoint.Respond(now, t.ticket, t.Response), appath.ErrLate)
+	}
+	b.cfg.Done(now, &t.Transaction)
+}

@@ -1,0 +1,139 @@
+// Package config reads the gateway's TOML file, and reports all of its mistakes at once.
+package config
+
+import (
+	_ "embed"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/internal/trace"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/x25"
+)
+
+// Example is a commented configuration that works with the simulators' defaults.
+//
+//go:embed example.toml
+var Example string
+
+// MaxTimeout is the longest that an operation may be given. The ASE's own longest is 90 s.
+const MaxTimeout = 10 * time.Minute
+
+// maxFile is far above a file of 100,000 terminals, and stops a wrong path from filling memory.
+const maxFile = 64 << 20
+
+// Config is a valid configuration, with its defaults filled in.
+type Config struct {
+	Node      ss7.Config
+	Lines     []line.Config
+	Terminals []Terminal
+	Trace     trace.Config // with no File, there is none
+	Warnings  Problems
+}
+
+// Terminal is an NSSP that may call the gateway.
+type Terminal struct {
+	Name      string
+	Addresses []x25.Address
+	Allow     transport.Allow
+	MaxCalls  int
+	Paths     appath.Config // its settings only
+	Rules     *bridge.Rules
+}
+
+// Load reads a file. If that has mistakes, the error is [Problems].
+func Load(path string) (*Config, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	content, err := io.ReadAll(io.LimitReader(f, maxFile+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(content) > maxFile {
+		return nil, fmt.Errorf("%s is larger than %d MiB, which no configuration is", path, maxFile>>20)
+	}
+	return Parse(path, content)
+}
+
+// reader holds what one part of the file needs to know of the others.
+type reader struct {
+	Config
+	root      *table
+	notation  mtp3.Notation
+	uplinks   map[string]*table
+	listeners map[string]string // who has each transport and address
+}
+
+// Parse reads the content of the file at path.
+func Parse(path string, content []byte) (*Config, error) {
+	s := &source{name: path}
+	values, ok := s.decode(content)
+	if !ok {
+		return nil, s.mistakes
+	}
+	r := &reader{root: s.table("", "", "", values), uplinks: map[string]*table{}, listeners: map[string]string{}}
+	r.readNode()
+	r.readTrace()
+	r.readUplinks()
+	r.readTerminals(r.readServicePoints())
+	r.readLines()
+	if s.reportUnknownKeys(); s.mistakes != nil {
+		return nil, s.mistakes.sorted()
+	}
+	r.Warnings = s.warnings.sorted()
+	return &r.Config, nil
+}
+
+func (r *reader) readTrace() {
+	t := r.root.sub("trace")
+	megabytes := int64(100)
+	set(t, "file", &r.Trace.File, r.path)
+	set(t, "max_megabytes", &megabytes, integer[int64](1, 1<<20))
+	r.Trace.MaxSize, r.Trace.KeepPrevious = megabytes<<20, true
+}
+
+// path reads the name of a file, which starts at the configuration's own folder.
+func (r *reader) path(v any) (string, error) {
+	p, ok := v.(string)
+	if !ok || p == "" {
+		return "", fmt.Errorf("must be a path in quotes, not %s", describe(v))
+	}
+	if filepath.IsAbs(p) {
+		return p, nil
+	}
+	return filepath.Join(filepath.Dir(r.root.source.name), p), nil
+}
+
+// readName reads a table's name, which must differ from those in taken, and adds it to them.
+func readName(t *table, taken map[string]*table) (name string) {
+	t.require("name", `"tokyo-1"`)
+	if !set(t, "name", &name, text(parseName)) {
+		return ""
+	}
+	if first := taken[name]; first != nil {
+		t.mistake("name", "is used on line %d already; give each its own", t.source.lineOf(first.path+"name"))
+	} else {
+		taken[name] = t
+	}
+	return name
+}
+
+// claim notes that t listens on an address.
+func (r *reader) claim(t *table, p transport.Protocol, address string) {
+	key := p.String() + " " + address
+	if _, port, _ := transport.SplitAddress(address); port != 0 && r.listeners[key] != "" {
+		t.mistake("listen", "%s listens on %s already; choose another port", r.listeners[key], address)
+	}
+	r.listeners[key] = t.label
+}

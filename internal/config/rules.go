@@ -1,0 +1,182 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
+	"github.com/spbridge/spbridge/sigtran/tcap"
+)
+
+var (
+	onUnavailable = map[string]bool{"silent": false, "fail": true}
+	wrappers      = map[string]ase.Wrapper{"set": ase.Set, "sequence": ase.Sequence}
+)
+
+// changes are what a table does to a rule.
+type changes []func(r *bridge.Rule)
+
+func (cs changes) apply(r *bridge.Rule) {
+	for _, c := range cs {
+		c(r)
+	}
+}
+
+func change[T any](cs *changes, t *table, key string, parse parser[T], store func(r *bridge.Rule, value T)) {
+	var value T
+	if set(t, key, &value, parse) {
+		*cs = append(*cs, func(r *bridge.Rule) { store(r, value) })
+	}
+}
+
+// readRule reads the keys that a service point and a map share.
+func readRule(t *table) (cs changes) {
+	type rule = bridge.Rule
+	change(&cs, t, "ssn", subsystem, func(r *rule, v uint8) { r.Route.Remote.SSN = v })
+	change(&cs, t, "service_class", integer[uint8](0, math.MaxUint8), func(r *rule, v uint8) { r.ServiceClass = v })
+	change(&cs, t, "timeout", duration(10*time.Millisecond, MaxTimeout), func(r *rule, v time.Duration) { r.Timeout = v })
+	change(&cs, t, "failure", text(bridge.ParseTemplate), func(r *rule, v bridge.Template) { r.Failure = v })
+	change(&cs, t, "on_unavailable", oneOf(onUnavailable), func(r *rule, v bool) { r.FailUnavailable = v })
+	change(&cs, t, "priority", integer[uint8](0, 3), func(r *rule, v uint8) { r.Route.Priority = v })
+	change(&cs, t, "application_context", text(tcap.ParseOID), func(r *rule, v tcap.OID) { r.Route.Context = v })
+	change(&cs, t, "parameter_wrapper", oneOf(wrappers), func(r *rule, v ase.Wrapper) { r.Wrapper = v })
+	return cs
+}
+
+// readServicePoints returns each one's rules, by its name.
+func (r *reader) readServicePoints() map[string]*bridge.Rules {
+	names, bases := map[string]*table{}, map[string]bridge.Rule{}
+	for _, t := range r.root.each("service_point") {
+		d := ss7.Destination{Name: readName(t, names)}
+		t.require("point_code", "50262")
+		d.Uplinks = slices.Sorted(slices.Values(list(t, "uplinks", reference("uplink", r.uplinks))))
+		if set(t, "point_code", &d.PointCode, digits(r.notation.Parse)) {
+			r.addDestination(t, d)
+		}
+		base := r.baseRule(d.PointCode)
+		readRule(t).apply(&base)
+		bases[d.Name] = base
+	}
+	overrides := map[string][]bridge.Override{}
+	for _, t := range r.root.each("map") {
+		o, points := readMap(t), list(t, "service_point", reference("service point", names))
+		for name := range bases {
+			if points == nil || slices.Contains(points, name) {
+				overrides[name] = append(overrides[name], o)
+			}
+		}
+	}
+	rules := map[string]*bridge.Rules{}
+	for name, base := range bases {
+		rules[name] = bridge.NewRules(base, overrides[name]...)
+	}
+	return rules
+}
+
+// baseRule addresses a service point by subsystem alone, and names us in full (ASE annex, appendix B).
+func (r *reader) baseRule(pc mtp3.PointCode) bridge.Rule {
+	rule := bridge.NewRule()
+	rule.Route.Local = sccp.Address{PointCode: r.Node.PointCode, HasPointCode: true, SSN: r.Node.SSN}
+	rule.Route.Remote = sccp.Address{PointCode: pc, SSN: ase.SSN}
+	return rule
+}
+
+func (r *reader) addDestination(t *table, d ss7.Destination) {
+	same := slices.IndexFunc(r.Node.Destinations, func(other ss7.Destination) bool { return other.PointCode == d.PointCode })
+	switch {
+	case r.Node.Uplinks == nil:
+		t.mistake("uplinks", "nothing leads to this service point; add an [[uplink]]")
+	case d.PointCode == r.Node.PointCode:
+		t.mistake("point_code", "is the gateway's own; give the service point's")
+	case same < 0:
+		r.Node.Destinations = append(r.Node.Destinations, d)
+	case !slices.Equal(d.Uplinks, r.Node.Destinations[same].Uplinks):
+		t.mistake("uplinks", "service point %q has the same point code; give both the same uplinks", r.Node.Destinations[same].Name)
+	}
+}
+
+func readMap(t *table) bridge.Override {
+	profile := appath.NSSPProfile()
+	o := bridge.Override{
+		Types:       list(t, "type", text(func(s string) (appath.Type, error) { return profile.RequestType(appath.NSSP, s) })),
+		UserClasses: list(t, "user_class", userClass),
+	}
+	for _, selector := range []string{"service_point", "type", "user_class"} {
+		if t.has(selector) {
+			o.Precedence++
+		}
+	}
+	cs := readRule(t)
+	change(&cs, t, "operation", parseOperation, func(r *bridge.Rule, v operation) { r.Action, r.Operation = v.action, v.code })
+	change(&cs, t, "answer", text(parseAnswer), func(r *bridge.Rule, v []byte) { r.Action, r.Data = bridge.Answer, v })
+	if parameters := readParameters(t); t.has("parameters") {
+		cs = append(cs, func(r *bridge.Rule) { r.Parameters = parameters })
+	}
+	if t.has("answer") && t.has("operation") {
+		t.mistake("answer", "a request is either answered here or forwarded; remove answer or operation")
+	}
+	o.Apply = cs.apply
+	return o
+}
+
+type operation struct {
+	action bridge.Action
+	code   ase.Operation
+}
+
+func parseOperation(v any) (operation, error) {
+	switch v := v.(type) {
+	case int64:
+		if v >= math.MinInt8 && v <= math.MaxUint8 {
+			return operation{bridge.Forward, ase.Operation(v)}, nil
+		}
+	case string:
+		if named, ok := ase.OperationNamed(fold(v)); ok {
+			return operation{bridge.Forward, named}, nil
+		}
+		if code, err := ParseHex(v); err == nil && len(code) == 1 {
+			return operation{bridge.Forward, ase.Operation(code[0])}, nil
+		}
+		if strings.EqualFold(fold(v), "none") {
+			return operation{action: bridge.Refuse}, nil
+		}
+	}
+	return operation{}, fmt.Errorf(`%s is no operation; use "DCRT", "DSET", "DGET", "DDEL", a code of one octet such as 0xEC, or "none"`, describe(v))
+}
+
+func parseAnswer(s string) ([]byte, error) {
+	b, err := ParseHex(s)
+	if len(b) > appath.MaxData {
+		err = errors.New("is longer than the 65,518 octets that AP path carries")
+	}
+	return b, err
+}
+
+func readParameters(t *table) (parameters []ase.Parameter) {
+	for _, p := range t.each("parameters") {
+		var parameter ase.Parameter
+		p.require("tag", `"9F38"`)
+		set(p, "tag", &parameter.Tag, text(parseTag))
+		set(p, "value", &parameter.Value, text(ParseHex))
+		parameters = append(parameters, parameter)
+	}
+	return parameters
+}
+
+func parseTag(s string) (ase.Tag, error) {
+	tag, err := strconv.ParseUint(strings.ReplaceAll(s, " ", ""), 16, 32)
+	if err != nil || !ase.Tag(tag).Valid() {
+		return 0, fmt.Errorf(`%q is no BER tag; write the parameter's whole code in hex, as in "9F38"`, s)
+	}
+	return ase.Tag(tag), nil
+}

@@ -1,0 +1,179 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/xrash/smetrics"
+)
+
+// table is a TOML table being read. It notes which keys were asked for, so that the rest are unknown.
+type table struct {
+	source *source
+	header string // as it is written, such as [[terminal]]
+	path   string // with the index, and a dot at the end
+	label  string // for messages, such as terminal "tokyo-1"
+	values map[string]any
+	asked  []string
+}
+
+func (s *source) table(header, path, label string, values map[string]any) *table {
+	t := &table{source: s, header: header, path: path, label: label, values: values}
+	s.tables = append(s.tables, t)
+	return t
+}
+
+func (t *table) lookup(key string) (any, bool) {
+	if !slices.Contains(t.asked, key) {
+		t.asked = append(t.asked, key)
+	}
+	v, ok := t.values[key]
+	return v, ok
+}
+
+func (t *table) has(key string) bool {
+	_, ok := t.lookup(key)
+	return ok
+}
+
+func (t *table) problem(key, format string, args ...any) Problem {
+	return Problem{
+		File: t.source.name, Line: t.source.lineOf(t.path + key),
+		Key: strings.Trim(t.label+": "+key, ": "), Message: fmt.Sprintf(format, args...),
+	}
+}
+
+func (t *table) mistake(key, format string, args ...any) {
+	t.source.mistakes = append(t.source.mistakes, t.problem(key, format, args...))
+}
+
+func (t *table) warn(key, format string, args ...any) {
+	t.source.warnings = append(t.source.warnings, t.problem(key, format, args...))
+}
+
+// require reports a key that is missing, with an example of its value.
+func (t *table) require(key, example string) {
+	if !t.has(key) {
+		t.mistake(key, "missing; add a line like %s = %s", key, example)
+	}
+}
+
+// sub returns the table [key], which is empty if the file has none.
+func (t *table) sub(key string) *table {
+	v, present := t.lookup(key)
+	values, ok := v.(map[string]any)
+	if present && !ok {
+		t.mistake(key, "there can be only one, and it is a table; write [%s]", key)
+	}
+	return t.source.table("["+key+"]", t.path+key+".", key, values)
+}
+
+// each returns the tables [[key]].
+func (t *table) each(key string) []*table {
+	v, present := t.lookup(key)
+	if single, ok := v.(map[string]any); ok {
+		t.mistake(key, "there can be several; write [[%s]], with double brackets", key)
+		v = []map[string]any{single}
+	}
+	var tables []*table
+	for i, item := range items(v, present) {
+		values, ok := item.(map[string]any)
+		if !ok {
+			t.mistake(key, "must be tables, not %s", describe(item))
+			continue
+		}
+		label := strings.TrimSpace(fmt.Sprint(t.label, " ", key, " ", i+1))
+		if name, ok := values["name"].(string); ok {
+			label = fmt.Sprintf("%s %q", key, name)
+		}
+		tables = append(tables, t.source.table("[["+key+"]]", fmt.Sprint(t.path, key, ".", i, "."), label, values))
+	}
+	return tables
+}
+
+// items returns the elements of an array. A single value passes for an array of one.
+func items(v any, present bool) (all []any) {
+	switch v := v.(type) {
+	case []any:
+		return v
+	case []map[string]any:
+		for _, item := range v {
+			all = append(all, item)
+		}
+	default:
+		if present {
+			all = []any{v}
+		}
+	}
+	return all
+}
+
+// set stores a key's value in target, and reports whether there was a valid one.
+func set[T any](t *table, key string, target *T, parse parser[T]) bool {
+	v, present := t.lookup(key)
+	if !present {
+		return false
+	}
+	value, err := parse(v)
+	if err != nil {
+		t.mistake(key, "%v", err)
+		return false
+	}
+	*target = value
+	return true
+}
+
+// list returns the valid values of a key that takes one or several.
+func list[T any](t *table, key string, parse parser[T]) (values []T) {
+	v, present := t.lookup(key)
+	all := items(v, present)
+	if present && len(all) == 0 {
+		t.mistake(key, "the list is empty; give it a value, or leave the key out")
+	}
+	for _, item := range all {
+		if value, err := parse(item); err != nil {
+			t.mistake(key, "%v", err)
+		} else {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+func (s *source) reportUnknownKeys() {
+	for _, t := range s.tables {
+		for _, key := range slices.Sorted(maps.Keys(t.values)) {
+			if !slices.Contains(t.asked, key) {
+				t.mistake(key, "unknown key; %s", s.remedy(t, key))
+			}
+		}
+	}
+}
+
+func (s *source) remedy(t *table, key string) string {
+	var homes []string
+	for _, other := range s.tables {
+		if other.header != "" && slices.Contains(other.asked, key) && !slices.Contains(homes, other.header) {
+			homes = append(homes, other.header)
+		}
+	}
+	if homes != nil {
+		return "it belongs in " + strings.Join(homes, " or ")
+	}
+	return suggest(key, t.asked)
+}
+
+// suggest returns the remedy for a word that is none of the known ones.
+func suggest(word string, known []string) string {
+	const mostEdits = 2
+	distance := func(k string) int { return smetrics.WagnerFischer(strings.ToLower(word), strings.ToLower(k), 1, 1, 1) }
+	if len(known) == 0 {
+		return "the file has none to choose from"
+	}
+	if best := slices.MinFunc(known, func(a, b string) int { return distance(a) - distance(b) }); distance(best) <= min(mostEdits, len(best)/2) {
+		return fmt.Sprintf("did you mean %q?", best)
+	}
+	return fmt.Sprintf("use one of: %s", strings.Join(known[:min(len(known), 20)], ", "))
+}

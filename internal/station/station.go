@@ -1,0 +1,148 @@
+// Package station joins one node's AP paths to the calls that carry them, in either role.
+package station
+
+import (
+	"cmp"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/x25"
+)
+
+// busyBacklog is how much may wait for a terminal before its call gets an RNR, which holds back the
+// requests that would add to it.
+const busyBacklog = 64 << 10
+
+// Station is an endpoint with its calls. It implements [line.User].
+type Station struct {
+	*appath.Endpoint
+	// Filter, if set, sees each message that arrives, and loses it by returning false.
+	Filter func(message []byte) bool
+
+	name  string
+	role  appath.Role
+	log   *report.Log
+	timer *loop.Timer
+	calls []*line.Call
+
+	arrival *line.Call      // of the message in hand
+	via     [256]*line.Call // by path: where its last request arrived
+}
+
+// New returns a station with no calls. The name is the peer's. It fills in cfg's Send and Idle.
+func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station {
+	s := &Station{name: name, role: cfg.Role, log: log}
+	notify := cfg.Notify
+	cfg.Send, cfg.Idle = s.send, func() bool { return slices.ContainsFunc(s.calls, (*line.Call).Idle) }
+	cfg.Notify = func(now time.Time, e appath.Event) {
+		if e.Kind == appath.EventRequest || e.Kind == appath.EventPending {
+			s.via[e.Message.Path] = s.arrival
+		}
+		notify(now, e)
+	}
+	s.Endpoint = appath.NewEndpoint(cfg)
+	s.timer = l.Watch(s.Endpoint)
+	return s
+}
+
+// Calls returns the number of calls that are up.
+func (s *Station) Calls() int { return len(s.calls) }
+
+// Flushed reports whether the peer has acknowledged all that was sent.
+func (s *Station) Flushed() bool {
+	return !slices.ContainsFunc(s.calls, func(c *line.Call) bool { return c.Backlog() > 0 })
+}
+
+// Attach adds a call that is up.
+func (s *Station) Attach(now time.Time, c *line.Call) {
+	s.calls = append(s.calls, c)
+	s.report(now, slog.LevelInfo, "call up", c, slog.String("calling", c.Setup().Calling.String()))
+	s.Unblock(now)
+}
+
+// Clear ends all calls.
+func (s *Station) Clear(now time.Time) {
+	for _, c := range slices.Clone(s.calls) {
+		c.Clear(now, x25.NoInformation)
+	}
+}
+
+// Notify implements [line.User].
+func (s *Station) Notify(now time.Time, c *line.Call, e x25.Event) {
+	switch e.Kind {
+	case x25.EventConnected:
+		s.Attach(now, c)
+	case x25.EventMessage:
+		if s.Filter == nil || s.Filter(e.Data) {
+			s.arrival = c
+			err := s.Receive(now, e.Data)
+			s.arrival = nil
+			s.Fault(now, c, err)
+		}
+	case x25.EventWritable:
+		s.regulate(c)
+		s.Resume(now)
+	case x25.EventReset:
+		s.report(now, slog.LevelWarn, "call reset", c, report.Cause(e.Err))
+	case x25.EventCleared:
+		s.detach(now, c, e.Err)
+	default:
+	}
+}
+
+// Fault implements [line.User].
+func (s *Station) Fault(now time.Time, c *line.Call, err error) {
+	s.log.Fault(now, s.name, c.Peer, err)
+}
+
+func (s *Station) detach(now time.Time, c *line.Call, cause error) {
+	i := slices.Index(s.calls, c)
+	if i < 0 {
+		return
+	}
+	s.calls = slices.Delete(s.calls, i, i+1)
+	for path, via := range s.via {
+		if via == c {
+			s.via[path] = nil
+		}
+	}
+	level := report.Level(cause)
+	if asked, ok := cause.(*x25.PeerError); ok && *asked == (x25.PeerError{Type: x25.ClearRequest}) {
+		level = slog.LevelInfo
+	}
+	if s.report(now, level, "call cleared", c, report.Cause(cause)); len(s.calls) == 0 {
+		s.Block(now)
+	}
+}
+
+// send answers on the call that asked while that is up, as it is known to work. Any call would do.
+func (s *Station) send(now time.Time, path uint8, message []byte) {
+	s.timer.Touch()
+	c := s.via[path]
+	if m, _ := appath.Parse(message); m.Flags.IsResponse() && s.arrival != nil {
+		c = s.arrival
+	}
+	if c == nil {
+		c = slices.MinFunc(s.calls, func(a, b *line.Call) int { return cmp.Compare(a.Backlog(), b.Backlog()) })
+	}
+	if err := c.Send(now, message); err != nil { // AP path makes up for the loss by retransmitting
+		s.report(now, slog.LevelWarn, "message dropped", c, report.Cause(err))
+	}
+	s.regulate(c)
+}
+
+// regulate is for the NSP alone: if both ends held each other back, neither backlog could shrink.
+func (s *Station) regulate(c *line.Call) {
+	if s.role == appath.NSP {
+		c.SetBusy(c.Backlog() > busyBacklog)
+	}
+}
+
+func (s *Station) report(now time.Time, level slog.Level, event string, c *line.Call, detail slog.Attr) {
+	s.log.Event(now, level, report.Key{Peer: s.name, Event: event}, report.Address(c.Peer), detail, slog.Int("calls", len(s.calls)))
+}
