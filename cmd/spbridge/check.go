@@ -1,0 +1,46 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/spbridge/spbridge/internal/config"
+)
+
+func configFlag() cli.Flag {
+	return &cli.PathFlag{Name: "config", Aliases: []string{"c"}, Usage: "the configuration `FILE`"}
+}
+
+func loadConfig(c *cli.Context) (*config.Config, error) {
+	if c.Path("config") == "" {
+		return nil, usagef(c, `name the configuration with -c FILE; "spbridge init" prints one`)
+	}
+	return config.Load(c.Path("config"))
+}
+
+func checkCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "check",
+		Usage: "report every mistake in a configuration",
+		Flags: []cli.Flag{configFlag()},
+		Action: func(c *cli.Context) error {
+			cfg, err := loadConfig(c)
+			if err != nil {
+				return err
+			}
+			for _, w := range cfg.Warnings {
+				w.Key = "warning: " + w.Key
+				_, _ = fmt.Fprintln(c.App.ErrWriter, w)
+			}
+			for _, u := range cfg.Node.Uplinks { // no mistake, as the file may be meant for another machine
+				if err := u.Protocol.Available(); err != nil {
+					_, _ = fmt.Fprintf(c.App.ErrWriter, "%s: warning: uplink %q cannot run here: %v\n", c.Path("config"), u.Name, err)
+				}
+			}
+			_, err = fmt.Fprintf(c.App.Writer, "%s is valid: %v point code %d; lines %d, terminals %d, uplinks %d\n",
+				c.Path("config"), cfg.Node.Variant, cfg.Node.PointCode, len(cfg.Lines), len(cfg.Terminals), len(cfg.Node.Uplinks))
+			return err
+		},
+	}
+}

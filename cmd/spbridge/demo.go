@@ -1,0 +1,43 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/demo"
+	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/trace"
+	"github.com/spbridge/spbridge/internal/transport"
+)
+
+func demoCommand() *cli.Command {
+	var options demo.Options
+	var logging process.Logging
+	return &cli.Command{
+		Name:  "demo",
+		Usage: "run a terminal, the gateway and an NSP on this machine, and draw what they say",
+		Flags: append([]cli.Flag{
+			&cli.PathFlag{Name: "trace", Usage: "record both sides in the pcapng `FILE`"},
+			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
+			choice(&options.Transport, "transport", "tcp", "the uplink's transport", transport.Protocols),
+			sole("protocol", "m3ua", "the uplink's protocol"),
+			sole("line", "xot", "the terminal's line"),
+		}, logFlags(&logging, "error")...),
+		Action: func(c *cli.Context) (err error) {
+			p := newProcess(c, logging)
+			defer p.Close()
+			if !c.IsSet("trace") {
+				return demo.Run(p, c.App.Writer, options)
+			}
+			t, err := trace.Open(trace.Config{File: c.Path("trace")}, p.Log.Logger)
+			if err != nil {
+				return fmt.Errorf("trace: %w", err)
+			}
+			options.Trace = t.Observe
+			return cmp.Or(demo.Run(p, c.App.Writer, options), t.Close())
+		},
+	}
+}

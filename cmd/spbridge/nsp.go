@@ -1,0 +1,87 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/ua"
+)
+
+func nspCommand() *cli.Command {
+	var node ss7.Config
+	var faults sim.Faults
+	var logging process.Logging
+	uplink := ss7.Uplink{Name: "uplink", Reconnect: ss7.DefaultReconnect, Options: ua.Options{Heartbeat: ss7.DefaultHeartbeat}}
+	endPoint := func(s string) ([]string, error) {
+		return strings.Split(s, ","), transport.SCTP.Check(strings.Split(s, ","))
+	}
+	return &cli.Command{
+		Name:        "nsp",
+		Usage:       "play an NSP that keeps records",
+		Description: `A record is any data. Its key is what precedes its first "=", or all of it.`,
+		Flags: append([]cli.Flag{
+			option(&uplink.Listen, "listen", "127.0.0.1:2905", "serve ASPs on `HOST:PORT`", endPoint),
+			option(&uplink.Connect, "connect", "", "be an ASP of the STP at `HOST:PORT` instead", endPoint),
+			option(&uplink.Bind, "bind", "", "connect from `HOST:PORT`", endPoint),
+			choice(&uplink.Protocol, "transport", "tcp", "the uplink's transport", transport.Protocols),
+			option(&uplink.Options.Context.ID, "routing-context", "", "use routing context `N`", between[uint32](0, math.MaxUint32)),
+			choice(&node.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
+			&cli.StringFlag{Name: "point-code", Usage: "the NSP's own point `CODE`", DefaultText: "50262, or 1110 for itu"},
+			option(&node.SSN, "ssn", "244", "its subsystem `N`", between[uint8](2, math.MaxUint8)),
+			option(&node.Network, "network-indicator", "0", "its network indicator `N`", between[uint8](0, 3)),
+			option(&faults.Delay, "delay", "0s", "hold each answer back for this `TIME`", atLeast(0)),
+			option(&faults.Drop, "drop", "", "ignore every `N`th dialogue", between(0, math.MaxInt32)),
+			option(&faults.Refuse, "refuse", "", "refuse every `N`th dialogue", between(0, math.MaxInt32)),
+			choice(&faults.Refusal, "refusal", "error", "how to refuse", sim.Refusals),
+			&cli.BoolFlag{Name: "quiet", Usage: "do not print each operation"},
+		}, logFlags(&logging, "info")...),
+		Action: func(c *cli.Context) error {
+			if err := completeNode(c, &node, uplink); err != nil {
+				return usagef(c, "%v", err)
+			}
+			p := newProcess(c, logging)
+			defer p.Close()
+			return p.Run(func(time.Time) (process.Stop, error) {
+				nsp, err := sim.StartNSP(p.Loop, p.Sockets, p.Log, node)
+				if err != nil {
+					return nil, err
+				}
+				if nsp.Faults = faults; !c.Bool("quiet") {
+					nsp.Observe = func(o sim.Operation) {
+						_, _ = fmt.Fprintf(c.App.Writer, "%v %s %s\n", o.Code, sim.Show(o.Data, 60), o.Outcome)
+					}
+				}
+				return p.StopOf(nsp), nil
+			})
+		},
+	}
+}
+
+// completeNode settles what depends on more than one flag.
+func completeNode(c *cli.Context, node *ss7.Config, u ss7.Uplink) (err error) {
+	switch {
+	case u.Connect != nil && c.IsSet("listen"):
+		return errors.New("give --listen or --connect, not both")
+	case u.Connect != nil:
+		u.Listen = nil
+	case u.Bind != nil:
+		return errors.New("--bind goes with --connect")
+	}
+	u.Options.Context.Present = c.IsSet("routing-context")
+	node.Uplinks = []ss7.Uplink{u}
+	if _, node.PointCode = sim.PointCodes(node.Variant); c.IsSet("point-code") {
+		node.PointCode, err = node.Variant.Notation().Parse(c.String("point-code"))
+	}
+	return cmp.Or(err, u.Protocol.Check(u.Listen), u.Protocol.Check(u.Connect), u.Protocol.Check(u.Bind))
+}

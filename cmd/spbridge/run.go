@@ -1,0 +1,64 @@
+package main
+
+import (
+	"fmt"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/gateway"
+	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/trace"
+	"github.com/spbridge/spbridge/internal/transport"
+)
+
+func runCommand() *cli.Command {
+	var logging process.Logging
+	return &cli.Command{
+		Name:  "run",
+		Usage: "run the gateway until SIGTERM or SIGINT",
+		Flags: append([]cli.Flag{configFlag()}, logFlags(&logging, "info")...),
+		Action: func(c *cli.Context) error {
+			cfg, err := loadConfig(c)
+			if err != nil {
+				return err
+			}
+			signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE) // orders go on when a login or the log's reader ends
+			p := newProcess(c, logging)
+			defer p.Close()
+			return serve(p, cfg)
+		},
+	}
+}
+
+func serve(p *process.Process, cfg *config.Config) error {
+	for _, w := range cfg.Warnings {
+		p.Log.Warn("configuration", "file", w.File, "line", w.Line, "key", w.Key, "warning", w.Message)
+	}
+	var network transport.Network = p.Sockets
+	if cfg.Trace.File != "" {
+		t, err := trace.Open(cfg.Trace, p.Log.Logger)
+		if err != nil {
+			return fmt.Errorf("trace: %w", err)
+		}
+		defer func() {
+			if err := t.Close(); err != nil {
+				p.Log.Warn("the trace is incomplete", "cause", err)
+			}
+		}()
+		network = transport.Tap(p.Loop, network, t.Observe)
+	}
+	return p.Run(func(time.Time) (process.Stop, error) {
+		g, err := gateway.Start(p.Loop, network, p.Log, cfg)
+		return func(now time.Time, done func()) {
+			g.Stop(now, func() {
+				p.Log.Summarize()
+				p.Log.Info("stopped")
+				done()
+			})
+		}, err
+	})
+}

@@ -1,0 +1,111 @@
+// Package demo runs a simulated terminal, the real gateway and a simulated NSP over loopback sockets,
+// and draws what passes between them.
+package demo
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+)
+
+const (
+	paths      = 128 // in each direction
+	subscriber = "0312345678"
+	retransmit = time.Second
+)
+
+// Options are the choices that a demo offers.
+type Options struct {
+	Variant   mtp3.Variant
+	Transport transport.Protocol
+	Trace     transport.Observer // optional
+}
+
+// scene is one order.
+type scene struct {
+	title string
+	sim.Step
+	loseResponse bool
+}
+
+func scenes() []scene {
+	life := sim.Life(subscriber)
+	return []scene{
+		{title: "The terminal creates a record. Each request becomes one TCAP dialogue.", Step: life[0]},
+		{title: "It changes the record, but the response is lost on the way.", Step: life[1], loseResponse: true},
+		{title: "It reads the record.", Step: life[2]},
+		{title: "It deletes the record.", Step: life[3]},
+		{
+			title: "It reads the record again. The NSP's error reaches it as FF, error, indication.",
+			Step:  sim.Step{Type: appath.DGET, Data: []byte(subscriber), Want: []byte{0xFF, 0xFC, 0x12}},
+		},
+	}
+}
+
+// Run plays the demo, and fails unless every response is right and the NSP saw each order once.
+func Run(p *process.Process, out io.Writer, o Options) error {
+	if err := o.Transport.Available(); err != nil {
+		return err
+	}
+	s := &stage{Process: p, Options: o, monitor: monitor{ladder: ladder{out}, variant: o.Variant}}
+	s.printf("A service-order terminal manages a subscriber's record in a service control point (NSP).")
+	s.printf("Both are simulated. The gateway between them is real, and each arrow is read from its sockets.")
+	s.heading("AP path, X.25, XOT", strings.ToUpper(fmt.Sprintf("TCAP, SCCP (%v), M3UA, %v", o.Variant, o.Transport)))
+
+	s.title("The gateway joins the SS7 network: it comes up, and asks for traffic.")
+	if err := s.step("the uplink", s.startNetwork, s.networkUp); err != nil {
+		return err
+	}
+	s.title("The terminal calls. Each side resets the counters of the paths that it sends on.")
+	if err := s.step("the call", s.startTerminal, func() bool { return min(s.resetsDone[0], s.resetsDone[1]) >= paths }); err != nil {
+		return err
+	}
+	s.arrow(terminalSide, false, false, "RSET on paths 0 to 127, all answered")
+	s.arrow(terminalSide, true, false, "RSET on paths 128 to 255, all answered")
+	for _, sc := range scenes() {
+		if err := s.play(sc); err != nil {
+			return fmt.Errorf("%v: %w", sc.Type, err)
+		}
+	}
+	s.title("The gateway stops: it leaves the SS7 network, and clears the call.")
+	if err := s.stop(); err != nil {
+		return err
+	}
+	if !slices.EqualFunc(s.seen, scenes(), func(o sim.Operation, sc scene) bool { return bytes.Equal(o.Data, sc.Data) }) {
+		return fmt.Errorf("the NSP saw %d operations, which are not the terminal's %d orders", len(s.seen), len(scenes()))
+	}
+	s.printf("\nAll %d orders were answered correctly, and the NSP saw each of them once.", len(s.seen))
+	return nil
+}
+
+func (s *stage) title(text string) { s.printf("\n%s", text) }
+
+func (s *stage) play(sc scene) (wrong error) {
+	answered := false
+	s.title(sc.title)
+	err := s.step("the response", func(now time.Time) error {
+		s.loseResponse = sc.loseResponse
+		request := appath.Request{Type: sc.Type, UserClass: 6, Data: sc.Data, Timeout: retransmit, Retries: appath.MaxRetries}
+		s.terminal.Submit(now, request, func(_ time.Time, response appath.Message, err error) {
+			answered, wrong = true, sc.Check(response.Data, err)
+		})
+		return nil
+	}, func() bool { return answered })
+	if err != nil {
+		return err
+	}
+	if sc.loseResponse {
+		s.note(terminalSide, "The stored response is sent again:")
+		s.note(terminalSide, "the NSP is not asked a second time.")
+	}
+	return wrong
+}

@@ -1,0 +1,124 @@
+package demo
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/gateway"
+	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/x25"
+)
+
+const (
+	freePort       = "127.0.0.1:0"
+	callingAddress = "44020001"
+	// patience bounds each wait, all of which are over in milliseconds on an idle machine.
+	patience = 30 * time.Second
+)
+
+const configuration = `
+node = { variant = "%v", point_code = %d }
+line = [{ name = "xot", listen = %q }]
+terminal = [{ name = "terminal", addresses = [%q] }]
+uplink = [{ name = "uplink", transport = "%v", connect = "%v" }]
+service_point = [{ name = "nsp", point_code = %d }]
+`
+
+// stage holds the three parties. They share a loop, and talk only through their sockets.
+type stage struct {
+	*process.Process
+	Options
+	monitor
+
+	nsp      *sim.NSP
+	gateway  *gateway.Gateway
+	terminal *sim.NSSP
+	seen     []sim.Operation // by the NSP
+}
+
+// step runs start in a turn of the loop, and waits until done reports true.
+func (s *stage) step(what string, start func(now time.Time) error, done func() bool) error {
+	result := make(chan error, 1)
+	s.Loop.Do(func(now time.Time) {
+		if err := start(now); err != nil {
+			result <- err
+			return
+		}
+		s.Loop.Until(done, patience, func(time.Time) {
+			if !done() {
+				result <- fmt.Errorf("waited %v for %s", patience, what)
+			}
+			close(result)
+		})
+	})
+	return <-result
+}
+
+func (s *stage) startNetwork(time.Time) (err error) {
+	own, nsp := sim.PointCodes(s.Variant)
+	s.nsp, err = sim.StartNSP(s.Loop, s.Sockets, s.Log, ss7.Config{
+		Variant: s.Variant, PointCode: nsp, SSN: ase.SSN,
+		Uplinks: []ss7.Uplink{{Name: "gateway", Protocol: s.Transport, Listen: []string{freePort}}},
+	})
+	if err != nil {
+		return err
+	}
+	s.nsp.Observe = func(o sim.Operation) { s.seen = append(s.seen, o) }
+
+	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, freePort, callingAddress, s.Transport, s.nsp.Addr(), nsp))
+	if err != nil {
+		return err
+	}
+	network := transport.Tap(s.Loop, s.Sockets, s.observe)
+	if s.Trace != nil {
+		network = transport.Tap(s.Loop, network, s.Trace)
+	}
+	s.gateway, err = gateway.Start(s.Loop, network, s.Log, cfg)
+	return err
+}
+
+func (s *stage) networkUp() bool {
+	_, nsp := sim.PointCodes(s.Variant)
+	return s.gateway.Node().Reaches(nsp)
+}
+
+func (s *stage) startTerminal(time.Time) error {
+	calling, err := x25.ParseAddress(callingAddress)
+	s.terminal = sim.StartNSSP(s.Log, sim.NSSPConfig{
+		Calls: 1, Failed: func(time.Time, error) {}, // the ladder shows what becomes of the call
+		Dialer: line.Dialer{
+			Loop: s.Loop, Network: s.Sockets, Remote: s.gateway.LineAddr().String(),
+			Profile: x25.NSSP(), Setup: sim.NSSPCall(calling, x25.Address{}),
+		},
+	})
+	s.terminal.Filter = func([]byte) bool {
+		if !s.loseResponse {
+			return true
+		}
+		s.loseResponse = false
+		s.note(terminalSide, fmt.Sprintf("After %v, the terminal asks again.", retransmit))
+		return false
+	}
+	return err
+}
+
+func (s *stage) stop() error {
+	stopped := false
+	err := s.step("the shutdown", func(now time.Time) error {
+		s.gateway.Stop(now, func() {
+			s.nsp.Stop(s.Loop.Now())
+			stopped = true
+		})
+		return nil
+	}, func() bool { return stopped })
+	if err == nil {
+		s.Sockets.Wait()
+	}
+	return err
+}
