@@ -32,6 +32,7 @@ type receiver struct {
 
 	open    bool // the user owes a response to current
 	current content
+	again   bool // current was answered before, so the peer may be past it
 
 	stored   bool // response answered previous, whose counter was the one before expected
 	previous content
@@ -47,6 +48,9 @@ func (e *Endpoint) receiveRequest(now time.Time, m *Message) error {
 	if m.Type == RSET {
 		return e.receiveReset(now, r, m)
 	}
+	if r.again && m.Counter == next(r.expected) {
+		r.expected, r.open, r.again = m.Counter, false, false
+	}
 	c := contentOf(m)
 	same, behind := m.Counter == r.expected, next(m.Counter) == r.expected
 	switch {
@@ -59,6 +63,7 @@ func (e *Endpoint) receiveRequest(now time.Time, m *Message) error {
 		e.respond(now, m, 0, r.response)
 		e.cfg.Notify(now, Event{Kind: EventReplayed, Message: *m})
 	default:
+		r.again = behind && r.stored && c == r.previous || same && r.again && c == r.current
 		if !same {
 			r.stored, r.response = false, nil
 		}
@@ -82,9 +87,9 @@ func (e *Endpoint) receiveReset(now time.Time, r *receiver, m *Message) error {
 }
 
 func (e *Endpoint) sequenceError(now time.Time, r *receiver, m *Message) error {
-	// A counter ahead of ours means that the peer has given the open request up. Answering it later would
-	// move our counter on, and so accept a retransmission of the very request that we refuse here.
-	if ahead := (m.Counter-r.expected)&counterMask <= counterMask/2; ahead {
+	// The next counter means that the peer has given the open request up. Answering it later would move
+	// our counter on, and so accept a retransmission of the very request that we refuse here.
+	if m.Counter == next(r.expected) {
 		r.open = false
 	}
 	e.respond(now, m, FlagSequenceError, nil)
@@ -102,7 +107,7 @@ func (e *Endpoint) Respond(now time.Time, t Ticket, data []byte) error {
 		return ErrTooLong
 	}
 	request := Message{UserClass: r.current.userClass, Path: t.path, Counter: r.expected}
-	r.open, r.expected = false, next(r.expected)
+	r.open, r.again, r.expected = false, false, next(r.expected)
 	r.stored, r.previous, r.response = true, r.current, bytes.Clone(data)
 	e.respond(now, &request, 0, data)
 	return nil

@@ -42,15 +42,14 @@ func (t *transaction) Notify(now time.Time, e tcap.Event) {
 
 func (t *transaction) receive(now time.Time, e tcap.Event) {
 	var rejects []tcap.Component
-	var objection error // to a component that is not about our operation, which may yet be answered
+	objected := false
 	for i := range e.Components {
 		switch c := &e.Components[i]; {
 		case c.Type == tcap.Invoke:
 			rejects = append(rejects, tcap.Component{Type: tcap.Reject, InvokeID: c.InvokeID, Problem: tcap.UnrecognizedOperation})
-		case t.Outcome != 0:
-		case c.Type == tcap.Reject && !c.NoID && c.InvokeID != invokeID:
-			objection = rejection(c)
-		default:
+		case c.Faulty == tcap.Invoke: // the stack has its Reject ready, and our own operation goes on
+			objected = true
+		case t.Outcome == 0:
 			t.take(now, c)
 		}
 	}
@@ -59,11 +58,9 @@ func (t *transaction) receive(now time.Time, e tcap.Event) {
 		if e.Kind == tcap.EventContinue && e.Dialogue.End(now, rejects...) != nil {
 			e.Dialogue.Abort(now)
 		}
-	case e.Kind == tcap.EventEnd && objection != nil:
-		t.fail(now, Rejected, objection)
 	case e.Kind == tcap.EventEnd:
 		t.fail(now, Aborted, errNoAnswer)
-	case rejects != nil:
+	case rejects != nil || objected:
 		_ = e.Dialogue.Continue(now, rejects...) // if they are lost, our own time-out still runs
 	}
 }

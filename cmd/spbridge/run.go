@@ -38,21 +38,19 @@ func serve(p *process.Process, cfg *config.Config) error {
 	for _, w := range cfg.Warnings {
 		p.Log.Warn("configuration", "file", w.File, "line", w.Line, "key", w.Key, "warning", w.Message)
 	}
+	var t *trace.Trace
 	var network transport.Network = p.Sockets
 	if cfg.Trace.File != "" {
-		t, err := trace.Open(cfg.Trace, p.Log.Logger)
-		if err != nil {
-			return fmt.Errorf("trace: %w", err)
-		}
-		defer func() {
-			if err := t.Close(); err != nil {
-				p.Log.Warn("the trace is incomplete", "cause", err)
-			}
-		}()
-		network = transport.Tap(p.Loop, network, t.Observe)
+		network = transport.Tap(p.Loop, network, func(now time.Time, f transport.Flow) transport.Watcher { return t.Observe(now, f) })
 	}
-	return p.Run(func(time.Time) (process.Stop, error) {
+	err := p.Run(func(now time.Time) (process.Stop, error) {
 		g, err := gateway.Start(p.Loop, network, p.Log, cfg)
+		if err == nil && cfg.Trace.File != "" { // only now, so that a second start does not take the first one's trace
+			if t, err = trace.Open(cfg.Trace, p.Log.Logger); err != nil {
+				g.Stop(now, func() {})
+				err = fmt.Errorf("trace: %w", err)
+			}
+		}
 		return func(now time.Time, done func()) {
 			g.Stop(now, func() {
 				p.Log.Summarize()
@@ -61,4 +59,10 @@ func serve(p *process.Process, cfg *config.Config) error {
 			})
 		}, err
 	})
+	if t != nil {
+		if err := t.Close(); err != nil {
+			p.Log.Warn("the trace is incomplete", "cause", err)
+		}
+	}
+	return err
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"os"
 	"strings"
 
@@ -22,14 +21,17 @@ func sendCommand() *cli.Command {
 	var options terminalOptions
 	var failure bridge.Template
 	var logging process.Logging
-	path := rand.N[uint8](128) // so that two at once are unlikely to reset each other's
+	var paths []uint8
 	return &cli.Command{
 		Name:        "send",
 		Usage:       "act as a terminal for one request, and print the response",
 		ArgsUsage:   "TYPE [DATA]",
-		Description: "TYPE is CRAT, ACRT, MDFY, DELE, DGET, STUS, DTST or DEND. The exit status is 1 if there is no\nresponse, or if it reports a failure.",
+		Description: "TYPE is CRAT, ACRT, MDFY, DELE, DGET, STUS, DTST or DEND. The exit status is 1 if there is no\nresponse, or if it reports a failure. The path is reset first, so never use a live terminal's address.",
 		Flags: append(append(options.flags(),
-			option(&path, "path", "", "send on path `N`, not on a random one", between[uint8](0, 127)),
+			option(&paths, "path", "", "send on path `N`, not on any free one", func(s string) ([]uint8, error) {
+				path, err := between[uint8](0, 127)(s)
+				return []uint8{path}, err
+			}),
 			option(&failure, "failure", bridge.DefaultFailure, "the `TEMPLATE` of a response that reports a failure", bridge.ParseTemplate),
 			&cli.BoolFlag{Name: "hex", Usage: "DATA is in hex, and so is the response"},
 			&cli.PathFlag{Name: "file", Usage: "take the data from `FILE`"},
@@ -39,6 +41,11 @@ func sendCommand() *cli.Command {
 			if err := readRequest(c, &options.request); err != nil {
 				return err
 			}
+			path, release, err := sim.ClaimPath(options.calling, paths)
+			if err != nil {
+				return err
+			}
+			defer release()
 			p := newProcess(c, logging)
 			defer p.Close()
 			response, err := sim.Exchange(p, options.dialer(p), path, options.request)

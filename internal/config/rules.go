@@ -99,9 +99,20 @@ func (r *reader) addDestination(t *table, d ss7.Destination) {
 	case d.PointCode == r.Node.PointCode:
 		t.mistake("point_code", "is the gateway's own; give the service point's")
 	case same < 0:
+		r.warnOfSharedListener(t, d)
 		r.Node.Destinations = append(r.Node.Destinations, d)
 	case !slices.Equal(d.Uplinks, r.Node.Destinations[same].Uplinks):
 		t.mistake("uplinks", "service point %q has the same point code; give both the same uplinks", r.Node.Destinations[same].Name)
+	}
+}
+
+// warnOfSharedListener is needed because M3UA does not say which point code is behind an ASP.
+func (r *reader) warnOfSharedListener(t *table, d ss7.Destination) {
+	for _, u := range r.Node.Uplinks {
+		uses := func(d ss7.Destination) bool { return d.Uses(u.Name) }
+		if u.Listen != nil && uses(d) && slices.ContainsFunc(r.Node.Destinations, uses) {
+			t.warn("uplinks", "uplink %q shares its traffic among all who connect; unless each of them reaches every service point, give each its own uplink", u.Name)
+		}
 	}
 }
 

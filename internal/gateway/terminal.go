@@ -32,9 +32,13 @@ func (t *terminal) attach(now time.Time, c *line.Call) {
 	t.station.Attach(now, c)
 }
 
-func (t *terminal) sending() bool { return t.station != nil && !t.station.Flushed() }
+func (t *terminal) sending() bool { return t.station != nil && t.station.Unconfirmed() != nil }
 
 func (t *terminal) clear(now time.Time) {
+	if t.sending() {
+		t.gateway.log.Warn("responses were not acknowledged", "peer", t.Name, "paths", t.station.Unconfirmed(),
+			"cause", "the gateway is stopping; if the terminal retransmits their requests, they are forwarded again")
+	}
 	if t.station != nil {
 		t.station.Clear(now)
 	}
@@ -71,6 +75,8 @@ func (t *terminal) done(now time.Time, tr *bridge.Transaction) {
 	switch {
 	case tr.Late:
 		level, event = slog.LevelWarn, "late answer"
+	case t.station.Calls() == 0 && !tr.Silent:
+		level, event = slog.LevelWarn, "response stored, as the terminal has no call"
 	case tr.Outcome.Failed():
 		level, event = slog.LevelWarn, "transaction failed"
 	case bridge.TellsState(tr.Request.Type):
@@ -85,7 +91,7 @@ func (t *terminal) done(now time.Time, tr *bridge.Transaction) {
 		attrs = append(attrs, slog.String("tid", tr.ID.String()))
 	}
 	log.LogAttrs(context.Background(), level, event, append(attrs,
-		slog.String("outcome", tr.Outcome.String()), report.Cause(tr.Cause), slog.Bool("answered", !tr.Silent && !tr.Late),
+		slog.String("outcome", tr.Outcome.String()), report.Cause(tr.Cause), slog.Bool("answered", !tr.Silent && !tr.Late && t.station.Calls() > 0),
 		slog.Duration("took", now.Sub(tr.Started)), slog.Uint64("count", count))...)
 }
 

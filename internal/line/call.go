@@ -31,7 +31,10 @@ type Call struct {
 	*x25.Call
 	Peer netip.AddrPort
 	User User
+	// Drains counts how often the peer has had all that was sent.
+	Drains uint32
 
+	freed   bool
 	session *xot.Session
 	conn    transport.Conn
 	timer   *loop.Timer
@@ -54,7 +57,11 @@ func newCall(l *loop.Loop, conn transport.Conn, profile x25.Profile, user User) 
 }
 
 func (c *Call) notify(now time.Time, e x25.Event) {
+	if e.Kind == x25.EventWritable && c.Backlog() == 0 {
+		c.Drains++
+	}
 	if e.Kind == x25.EventFreed {
+		c.freed = true
 		c.timer.Stop()
 		c.conn.Close()
 	}

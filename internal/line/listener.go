@@ -87,7 +87,9 @@ func (s *Listener) hold(now time.Time, c *Call) {
 	if len(s.pending) >= s.cfg.MaxPending {
 		oldest := s.byAge.Front().Value.(*Call)
 		s.refuse(now, oldest.Peer, "too many connections have no call")
-		oldest.conn.Abort()
+		if _, stranger := oldest.User.(*unclaimed); stranger { // a terminal still gets its Clear Request
+			oldest.conn.Abort()
+		}
 		oldest.Abort(now, nil)
 	}
 	s.pending[c] = s.byAge.PushBack(c)
@@ -105,7 +107,11 @@ func (s *Listener) watch(now time.Time, c *Call, e x25.Event) {
 	case e.Kind == x25.EventIncoming && s.admit(now, s.cfg.Name, c), e.Kind == x25.EventFreed:
 		s.release(c)
 	case e.Kind == x25.EventCleared && s.pending[c] == nil:
-		s.hold(now, c)
+		s.loop.After(0, func(now time.Time) {
+			if !c.freed { // it awaits its Clear Confirmation
+				s.hold(now, c)
+			}
+		})
 	}
 }
 

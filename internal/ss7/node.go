@@ -69,8 +69,8 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 	})
 	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: func(now time.Time, u sccp.Unitdata) error {
 		n.tcapTimer.Touch()
-		if !u.Calling.RouteOnTitle { // as the ASE annex's appendix B has it, in answers too
-			u.Calling.PointCode, u.Calling.HasPointCode = cfg.PointCode, true
+		if !u.Calling.RouteOnTitle && !u.Called.RouteOnTitle { // as the ASE annex's appendix B has it, in answers too
+			u.Calling.PointCode, u.Calling.HasPointCode, u.Called.HasPointCode = cfg.PointCode, true, false
 		}
 		return n.sccp.Send(now, u)
 	}})
@@ -125,7 +125,7 @@ func (n *Node) route(dpc mtp3.PointCode, sls uint8) (*association, error) {
 	var why error
 	n.usable = n.usable[:0]
 	for _, u := range n.uplinks {
-		if d != nil && !d.uses(u.Name) {
+		if d != nil && !d.Uses(u.Name) {
 			continue
 		}
 		for _, a := range u.associations {
@@ -142,7 +142,8 @@ func (n *Node) route(dpc mtp3.PointCode, sls uint8) (*association, error) {
 	return n.usable[int(sls)%len(n.usable)], nil
 }
 
-func (d *Destination) uses(uplink string) bool {
+// Uses reports whether the destination is reached over an uplink.
+func (d *Destination) Uses(uplink string) bool {
 	return len(d.Uplinks) == 0 || slices.Contains(d.Uplinks, uplink)
 }
 
@@ -159,6 +160,9 @@ func (n *Node) deliver(now time.Time, e sccp.Event) error {
 		return n.TCAP.Receive(now, e.Unitdata)
 	case sccp.EventNotice:
 		return n.TCAP.Notice(now, e.Unitdata, e.Cause)
+	case sccp.EventSegment:
+		n.TCAP.Expect(e.Unitdata.Data)
+		return nil
 	default:
 		n.log.Fault(now, n.NameOf(e.Unitdata.Calling.PointCode), netip.AddrPort{}, e.Err)
 		return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/x25"
 )
 
@@ -30,8 +31,20 @@ type Station struct {
 	timer *loop.Timer
 	calls []*line.Call
 
-	arrival *line.Call      // of the message in hand
-	via     [256]*line.Call // by path: where its last request arrived
+	arrival *line.Call // of the message in hand
+	routes  [256]route // by path
+}
+
+// route is the call that a receive path's last request arrived on, or that its response left on.
+type route struct {
+	call     *line.Call
+	answered bool
+	drains   uint32 // the call's, when the response left
+}
+
+// inTransit reports whether the response may not have reached the peer yet.
+func (r *route) inTransit() bool {
+	return r.call != nil && r.answered && r.call.Drains == r.drains && r.call.Backlog() > 0
 }
 
 // New returns a station with no calls. The name is the peer's. It fills in cfg's Send and Idle.
@@ -41,7 +54,7 @@ func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station
 	cfg.Send, cfg.Idle = s.send, func() bool { return slices.ContainsFunc(s.calls, (*line.Call).Idle) }
 	cfg.Notify = func(now time.Time, e appath.Event) {
 		if e.Kind == appath.EventRequest || e.Kind == appath.EventPending {
-			s.via[e.Message.Path] = s.arrival
+			s.routes[e.Message.Path] = route{call: s.arrival}
 		}
 		notify(now, e)
 	}
@@ -53,9 +66,14 @@ func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station
 // Calls returns the number of calls that are up.
 func (s *Station) Calls() int { return len(s.calls) }
 
-// Flushed reports whether the peer has acknowledged all that was sent.
-func (s *Station) Flushed() bool {
-	return !slices.ContainsFunc(s.calls, func(c *line.Call) bool { return c.Backlog() > 0 })
+// Unconfirmed returns the paths whose last response may not have reached the peer yet.
+func (s *Station) Unconfirmed() (paths []int) {
+	for path := range s.routes {
+		if s.routes[path].inTransit() {
+			paths = append(paths, path)
+		}
+	}
+	return paths
 }
 
 // Attach adds a call that is up.
@@ -78,7 +96,9 @@ func (s *Station) Notify(now time.Time, c *line.Call, e x25.Event) {
 	case x25.EventConnected:
 		s.Attach(now, c)
 	case x25.EventMessage:
-		if s.Filter == nil || s.Filter(e.Data) {
+		if e.Q { // annex 2.1.4 (3)
+			s.Fault(now, c, wire.Layer("x25").Errorf("Q bit", "set, though AP path does not use it; the message is discarded"))
+		} else if s.Filter == nil || s.Filter(e.Data) {
 			s.arrival = c
 			err := s.Receive(now, e.Data)
 			s.arrival = nil
@@ -106,9 +126,9 @@ func (s *Station) detach(now time.Time, c *line.Call, cause error) {
 		return
 	}
 	s.calls = slices.Delete(s.calls, i, i+1)
-	for path, via := range s.via {
-		if via == c {
-			s.via[path] = nil
+	for path := range s.routes {
+		if s.routes[path].call == c {
+			s.routes[path] = route{}
 		}
 	}
 	level := report.Level(cause)
@@ -123,12 +143,19 @@ func (s *Station) detach(now time.Time, c *line.Call, cause error) {
 // send answers on the call that asked while that is up, as it is known to work. Any call would do.
 func (s *Station) send(now time.Time, path uint8, message []byte) {
 	s.timer.Touch()
-	c := s.via[path]
-	if m, _ := appath.Parse(message); m.Flags.IsResponse() && s.arrival != nil {
+	m, _ := appath.Parse(message)
+	r := &s.routes[path]
+	c := r.call
+	// A reset is answered behind a response that it could overtake, lest the peer take that for the
+	// answer to a later request with the same counter.
+	if overtakes := m.Flags.IsReset() && r.inTransit(); m.Flags.IsResponse() && s.arrival != nil && !overtakes {
 		c = s.arrival
 	}
 	if c == nil {
 		c = slices.MinFunc(s.calls, func(a, b *line.Call) int { return cmp.Compare(a.Backlog(), b.Backlog()) })
+	}
+	if m.Flags == appath.FlagResponse {
+		*r = route{c, true, c.Drains}
 	}
 	if err := c.Send(now, message); err != nil { // AP path makes up for the loss by retransmitting
 		s.report(now, slog.LevelWarn, "message dropped", c, report.Cause(err))

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/gopacket/gopacket"
@@ -48,6 +49,9 @@ type Trace struct {
 // Open starts a trace, in a file that only its owner can read.
 func Open(cfg Config, log *slog.Logger) (_ *Trace, err error) {
 	t := &Trace{cfg: cfg, log: log, packet: gopacket.NewSerializeBuffer()}
+	if target, err := filepath.EvalSymlinks(cfg.File); err == nil {
+		t.cfg.File = target
+	}
 	t.writer, err = pcapgo.NewNgWriterInterface(&t.block, pcapgo.NgInterface{
 		Name: "spbridge", Description: "messages of the gateway, under made-up TCP and SCTP headers", LinkType: layers.LinkTypeRaw,
 	}, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "spbridge"}})
@@ -75,6 +79,10 @@ func (t *Trace) create(keepPrevious bool) (err error) {
 		if err := os.Rename(t.cfg.File, t.cfg.File+".1"); err != nil {
 			return err
 		}
+	default:
+		if err := os.Chmod(t.cfg.File, 0o600); err != nil {
+			return err
+		}
 	}
 	if t.file, err = os.OpenFile(t.cfg.File, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600); err != nil {
 		return err
@@ -87,6 +95,7 @@ func (t *Trace) create(keepPrevious bool) (err error) {
 // record queues the packet that these layers make.
 func (t *Trace) record(now time.Time, stack ...gopacket.SerializableLayer) {
 	t.block.Reset()
+	clear(t.packet.Bytes()) // gopacket sums SCTP's checksum field as it finds it
 	err := gopacket.SerializeLayers(t.packet, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, stack...)
 	if b := t.packet.Bytes(); err == nil {
 		err = cmp.Or(t.writer.WritePacket(gopacket.CaptureInfo{Timestamp: now, CaptureLength: len(b), Length: len(b)}, b), t.writer.Flush())

@@ -142,7 +142,7 @@ func (c *conn) finish() {
 	c.network.loop.Do(func(time.Time) {
 		if c.finished++; c.finished == 2 {
 			c.closer.Stop()
-			c.Abort()
+			_ = c.socket.Close()
 		}
 	})
 }
@@ -150,7 +150,7 @@ func (c *conn) finish() {
 func (c *conn) fail(cause error) {
 	if c.failure == nil {
 		c.failure = cause
-		_ = c.socket.Close()
+		c.abort()
 	}
 }
 

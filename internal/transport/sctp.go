@@ -60,6 +60,8 @@ func dialSCTP(ctx context.Context, spec Spec, local, remote []string) (socket, e
 
 type sctpSocket struct{ *sctp.Conn }
 
+func (s sctpSocket) abort() { _ = s.Close() }
+
 func (s sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
 	stream, message, err := s.ReadMessage()
 	if err != nil {

@@ -27,6 +27,8 @@ type socket interface {
 	write(b *batch) error
 	CloseWrite() error
 	Close() error
+	// abort is Close, but discards what the kernel has not delivered.
+	abort()
 }
 
 // acceptor is a listening socket.

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// keepAlive finds a dead peer within a minute, which RFC 1613 §5 leaves to TCP.
+// keepAlive finds a dead peer within a minute, as XOT has no heartbeat of its own.
 var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 30 * time.Second, Interval: 10 * time.Second, Count: 3}
 
 // readSize is small because most connections are idle. A buffer grows to hold a longer message.
@@ -88,6 +88,8 @@ func (s *tcpSocket) splitInput(to func(uint16, []byte)) error {
 		rest = rest[n:]
 	}
 }
+
+func (s *tcpSocket) abort() { _, _ = s.SetLinger(0), s.Close() }
 
 func (s *tcpSocket) write(b *batch) error {
 	_, err := s.Write(b.data)

@@ -19,6 +19,8 @@ const (
 	ApplicationTransfer Tag = 0x9F31 // §4.2.49
 )
 
+const constructed Tag = 0x2000
+
 // Valid reports whether t is a whole BER tag.
 func (t Tag) Valid() bool {
 	e, rest, err := ber.Next(ber.Append(nil, ber.Tag(t), nil))
@@ -66,6 +68,9 @@ func Parse(b []byte) (Parameters, error) {
 		e, after, err := ber.Next(rest)
 		if err != nil {
 			return Parameters{}, layer.Errorf("parameters", "at tag %X, %v", uint32(e.Tag), err)
+		}
+		if e.Tag == ber.Tag(ApplicationTransfer|constructed) { // passing over it would lose the data unseen
+			return Parameters{}, layer.Errorf("Application Transfer", "constructed, where figure 4-49 has it primitive")
 		}
 		rest = after
 	}

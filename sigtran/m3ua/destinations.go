@@ -13,6 +13,11 @@ import (
 // DAVA (§4.5.3).
 const auditInterval = 10 * time.Second
 
+const (
+	tagUserCause  ua.Tag = 0x0204
+	tagCongestion ua.Tag = 0x0205
+)
+
 var (
 	errCongested  = errors.New("the destination is congested")
 	errNoUserPart = errors.New("the user part is unavailable at the destination")
@@ -40,6 +45,9 @@ func (l *Link) receiveManagement(now time.Time, m ua.Message) error {
 	if m.Type == ua.DAUD {
 		return l.answerAudit(entries)
 	}
+	if !concernsUs(m) {
+		return nil
+	}
 	for _, pc := range l.cfg.Destinations {
 		for entry := range entries.All() {
 			if affected(entry).covers(pc) {
@@ -49,6 +57,17 @@ func (l *Link) receiveManagement(now time.Time, m ua.Message) error {
 		}
 	}
 	return nil
+}
+
+// concernsUs is false for the end of a congestion (§3.4.4), and for news of another user part (§3.4.5).
+func concernsUs(m ua.Message) bool {
+	if level, _ := m.Words(tagCongestion); m.Type == ua.SCON && level != nil {
+		return uint8(level.First()) != 0
+	}
+	if user, _ := m.Words(tagUserCause); m.Type == ua.DUPU && user != nil {
+		return uint16(user.First()) == uint16(mtp3.SCCP)
+	}
+	return true
 }
 
 func (l *Link) update(now time.Time, t ua.Type, pc mtp3.PointCode) {
@@ -77,7 +96,7 @@ func (l *Link) audit(now time.Time) {
 	for _, pc := range l.cfg.Destinations {
 		if l.unavailable[pc] {
 			l.auditTimer = now.Add(auditInterval)
-			l.cfg.Send(0, l.asp.Compose(ua.DAUD).Word(ua.TagAffectedPointCode, uint32(pc)).Bytes())
+			l.tell(ua.DAUD, uint32(pc))
 		}
 	}
 }
@@ -87,11 +106,21 @@ func (l *Link) answerAudit(entries ua.Words) error {
 		return ua.UnexpectedMessage.Errorf("message type", "DAUD, but an ASP is not audited")
 	}
 	for entry := range entries.All() {
-		answer := ua.DUNA
-		if slices.ContainsFunc(l.cfg.Serves, affected(entry).covers) {
-			answer = ua.DAVA
+		if !slices.Contains(l.cfg.Serves, mtp3.PointCode(entry)) {
+			l.tell(ua.DUNA, entry)
 		}
-		l.cfg.Send(0, l.asp.Compose(answer).Word(ua.TagAffectedPointCode, entry).Bytes())
+		for _, pc := range l.cfg.Serves {
+			if affected(entry).covers(pc) {
+				l.tell(ua.DAVA, uint32(pc))
+			}
+		}
 	}
 	return nil
+}
+
+// tell sends a management message, unless the ASP is down (§4.3.4.1).
+func (l *Link) tell(t ua.Type, entry uint32) {
+	if l.State() != ua.Down {
+		l.cfg.Send(0, l.asp.Compose(t).Word(ua.TagAffectedPointCode, entry).Bytes())
+	}
 }

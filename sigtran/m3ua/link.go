@@ -95,7 +95,7 @@ func (l *Link) Receive(now time.Time, stream uint16, message []byte) error {
 // Reaches returns why a message for dpc cannot be sent now, or nil.
 func (l *Link) Reaches(dpc mtp3.PointCode) error {
 	switch {
-	case l.State() != ua.Active:
+	case !l.asp.Open():
 		return ErrInactive
 	case l.unavailable[dpc]:
 		return ErrUnavailable

@@ -92,6 +92,8 @@ func TestASP(t *testing.T) {
 		"stop": aspActive + `
 			1s > stop
 			1s < send 01000302 00000008
+			1s > transfer C456
+			1s < error: m3ua: the ASP is not active
 			2s > recv 01000305 00000008
 			2s < down
 			2s < closed
@@ -130,7 +132,9 @@ func TestASP(t *testing.T) {
 			1s < pause C456
 			1s < pause C457
 			2s > recv 01000204 00000010 00120008 0000C457
-			2s < status C457: the destination is congested`,
+			2s < status C457: the destination is congested
+			3s > recv 01000204 00000018 00120008 0000C457 02050008 00000000   # no longer
+			3s > recv 01000205 00000018 00120008 0000C457 02040008 00010005   # ISUP is not there`,
 		"DAVA before ASPUP": `
 			0s > recv 01000202 00000010 00120008 0000C456`,
 		"DAUD to an ASP": aspActive + `

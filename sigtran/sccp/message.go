@@ -111,7 +111,7 @@ func (m *Message) Append(b []byte) ([]byte, error) {
 		byte(s.Reference), byte(s.Reference>>8), byte(s.Reference>>16), paramEnd), nil
 }
 
-// Parse reads a message, whose Data aliases b. Its errors are the syntax errors for which Q.714 §3.8.3
+// Parse reads a message, whose Data aliases b. Its errors are the syntax errors for which Q.714 §4.3
 // has the message discarded.
 func Parse(b []byte, v mtp3.Variant) (m Message, err error) {
 	if len(b) == 0 {

@@ -43,6 +43,7 @@ type Unitdata struct {
 	ReturnOnError   bool
 	SLS             uint8
 	Priority        uint8
+	Reassembled     bool // it arrived in segments, the first of them as an EventSegment
 	Data            []byte
 }
 
@@ -53,6 +54,7 @@ type EventKind uint8
 const (
 	EventUnitdata  EventKind = iota + 1 // N-UNITDATA
 	EventNotice                         // N-NOTICE: our Unitdata, or its first segment, came back with a Cause
+	EventSegment                        // the Unitdata is the first segment of a message that is being reassembled
 	EventDiscarded                      // the Unitdata's other segments did not come in time, as Err says
 )
 
@@ -154,14 +156,14 @@ func (n *Node) Receive(now time.Time, t mtp3.Transfer) error {
 	case m.Segmented:
 		return n.reassemble(now, &m, t)
 	default:
-		return n.deliver(now, &m, t)
+		return n.deliver(now, EventUnitdata, &m, t)
 	}
 }
 
-func (n *Node) deliver(now time.Time, m *Message, t mtp3.Transfer) error {
-	return n.cfg.Notify(now, Event{Kind: EventUnitdata, Unitdata: Unitdata{
+func (n *Node) deliver(now time.Time, kind EventKind, m *Message, t mtp3.Transfer) error {
+	return n.cfg.Notify(now, Event{Kind: kind, Unitdata: Unitdata{
 		Called: m.Called, Calling: m.Calling, InSequence: m.InSequence, ReturnOnError: m.ReturnOnError,
-		SLS: t.SLS, Priority: t.Priority, Data: m.Data,
+		SLS: t.SLS, Priority: t.Priority, Reassembled: m.Segment.Remaining > 0, Data: m.Data,
 	}})
 }
 

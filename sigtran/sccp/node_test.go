@@ -82,6 +82,7 @@ func TestNode(t *testing.T) {
 						s.Outputf("unitdata from %X/%d: %X", u.Calling.PointCode, u.Calling.SSN, u.Data)
 					case EventNotice:
 						s.Outputf("notice for %X, cause %v: %X", u.Called.PointCode, e.Cause, u.Data)
+					case EventSegment:
 					case EventDiscarded:
 						s.Outputf("discarded: %v", e.Err)
 					}

@@ -28,10 +28,13 @@ func (n *Node) reassemble(now time.Time, m *Message, t mtp3.Transfer) error {
 	s := m.Segment
 	key := reassemblyKey{m.Calling, t.OPC, s.Reference}
 	r := n.reassemblies[key]
+	if s.First && s.Remaining > 0 {
+		_ = n.deliver(now, EventSegment, m, t) // there is no whole message for the user to object to
+	}
 	switch {
 	case s.First && s.Remaining == 0:
 		m.InSequence = s.InSequence
-		return n.deliver(now, m, t)
+		return n.deliver(now, EventUnitdata, m, t)
 	case s.First && r != nil:
 		n.forget(r)
 		n.giveBack(now, *m, t.SLS, ErrorInTransport)
@@ -58,7 +61,7 @@ func (n *Node) reassemble(now time.Time, m *Message, t mtp3.Transfer) error {
 	}
 	n.forget(r)
 	r.first.Data, r.first.InSequence = r.data, s.InSequence
-	return n.deliver(now, &r.first, t)
+	return n.deliver(now, EventUnitdata, &r.first, t)
 }
 
 func (n *Node) begin(now time.Time, key reassemblyKey, m *Message, sls uint8) {

@@ -174,20 +174,32 @@ func Listen(local Addr, o Options) (*Listener, error) {
 // Addr returns the listener's first address.
 func (l *Listener) Addr() netip.AddrPort { return l.addr }
 
-// Accept waits for the next association.
+// Accept waits for the next association, and passes over those that ended while they waited.
 func (l *Listener) Accept() (*Conn, error) {
+	for {
+		s, err := l.accept()
+		if err != nil {
+			return nil, err
+		}
+		if c, err := newConn(s, l.options); err == nil {
+			return c, nil
+		}
+	}
+}
+
+func (l *Listener) accept() (socket, error) {
 	var fd int
 	var err error
 	if l.raw.Read(func(listener uintptr) (done bool) {
 		fd, _, err = unix.Accept4(int(listener), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
 		return !errors.Is(err, unix.EAGAIN)
 	}) != nil {
-		return nil, net.ErrClosed
+		return socket{}, net.ErrClosed
 	}
 	if err != nil {
-		return nil, os.NewSyscallError("accept", err)
+		return socket{}, os.NewSyscallError("accept", err)
 	}
-	return newConn(adopt(fd), l.options)
+	return adopt(fd), nil
 }
 
 // Close stops listening.

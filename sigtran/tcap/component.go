@@ -88,6 +88,7 @@ type Component struct {
 	Class   Class         // of an Invoke to send
 	Timeout time.Duration // likewise; if zero, only the dialogue's idle time limits it
 	Local   bool          // a Reject that our own stack made of a faulty component
+	Faulty  ComponentType // if Local: that component's type, which says whose invoke id it has
 }
 
 // Append writes the component to b.

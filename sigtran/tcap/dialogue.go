@@ -28,6 +28,7 @@ type Dialogue struct {
 
 	invocations     []invocation
 	firstInvocation [1]invocation // most dialogues have no more, and so need no allocation for it
+	incomplete      int           // messages of which only some segments have come
 	rejects         []Component   // of faulty components, to go with the next message
 	timer           deadline.Entry[*Dialogue]
 }

@@ -45,9 +45,8 @@ func (d *Dialogue) receiveComponents(portion []byte) (components []Component, fa
 			d.finishInvocation(i)
 		}
 		if err != nil {
-			rejected := c.Type
-			c = Component{Type: Reject, InvokeID: c.InvokeID, NoID: c.NoID, Problem: Problem(wire.Code(err)), Local: true}
-			if rejected != Reject && len(d.rejects) < maxRejects {
+			c = Component{Type: Reject, InvokeID: c.InvokeID, NoID: c.NoID, Problem: Problem(wire.Code(err)), Local: true, Faulty: c.Type}
+			if c.Faulty != Reject && len(d.rejects) < maxRejects {
 				d.rejects = append(d.rejects, c)
 			}
 			if fault == nil {

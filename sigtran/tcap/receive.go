@@ -33,7 +33,7 @@ func (s *Stack) Receive(now time.Time, u sccp.Unitdata) error {
 		d, err = nil, UnrecognizedTransactionID.errorf("destination transaction id",
 			"the %v is for %v, which is no open dialogue; it may have timed out", m.Type, m.DTID)
 	default:
-		return d.receive(now, &m, u.Calling)
+		return d.receive(now, &m, &u)
 	}
 	// Q.774 table 7: whichever ends of the transaction can be identified are told.
 	if m.OTID.present() && m.Type != End && m.Type != Abort && m.Type != Unidirectional {
@@ -76,7 +76,7 @@ func expectPDU(m *Message, want PDUType) (pdu DialoguePDU, err error) {
 	return pdu, err
 }
 
-// abandon ends a dialogue whose dialogue portion is faulty (Q.774 §3.2.2.1).
+// abandon ends a dialogue that TC itself cannot go on with (Q.774 §3.2.2.1).
 func (d *Dialogue) abandon(now time.Time) {
 	if s := d.stack; d.remote.present() {
 		s.portion = (&DialoguePDU{Type: ABRT, Provider: true}).Append(s.portion[:0])
@@ -85,18 +85,28 @@ func (d *Dialogue) abandon(now time.Time) {
 	d.Close()
 }
 
-func (d *Dialogue) receive(now time.Time, m *Message, from sccp.Address) error {
+func (d *Dialogue) receive(now time.Time, m *Message, u *sccp.Unitdata) error {
 	if m.Type == Abort {
 		d.finish(now, abortEvent(m))
 		return nil
 	}
-	if d.state == initiationSent { // the first answer fixes the peer's address (Q.774 §3.3.3.2.2)
-		d.state, d.route.Remote = active, from
+	first := d.state == initiationSent
+	if first { // which fixes the peer's address (Q.774 §3.3.3.2.2)
+		d.state, d.route.Remote = active, u.Calling
 	}
 	if m.Type == End || !d.remote.present() {
 		d.remote = m.OTID
 	}
-	if _, err := expectPDU(m, AARE); err != nil {
+	if u.Reassembled && d.incomplete > 0 {
+		d.incomplete--
+	}
+	var err error
+	if d.incomplete > 0 { // messages keep their order, so that one will never be whole
+		err = layer.Errorf("component portion", "segments of an earlier message of the dialogue were lost")
+	} else if first { // a later dialogue portion is the user's own affair
+		_, err = expectPDU(m, AARE)
+	}
+	if err != nil {
 		d.abandon(now)
 		d.finish(now, Event{Kind: EventProviderAbort, Err: err})
 		return err
@@ -125,6 +135,15 @@ func abortEvent(m *Message) Event {
 		return Event{Kind: EventUserAbort, Err: fmt.Errorf("the peer refused the dialogue, and names context %v", pdu.Context)}
 	default:
 		return Event{Kind: EventUserAbort, Err: errors.New("the peer aborted the dialogue")}
+	}
+}
+
+// Expect is told of the first segment of a message. TCAP does not number its messages, so without this
+// a partial result that never became whole would go unnoticed, and the rest would pass for all of it.
+func (s *Stack) Expect(segment []byte) {
+	m, _ := Parse(segment)
+	if d := s.find(m.DTID); d != nil {
+		d.incomplete++
 	}
 }
 

@@ -99,6 +99,9 @@ func NewLink(cfg Config) *Link {
 // State returns the state of the ASP.
 func (l *Link) State() State { return l.state }
 
+// Open reports whether traffic may be sent, which ends with the ASPDN and not with its answer (§4.3.4.2).
+func (l *Link) Open() bool { return l.state == Active && !l.stopping }
+
 // Start makes an ASP come up and go active, and an SGP wait for that.
 func (l *Link) Start(now time.Time) {
 	l.upTimer = now.Add(upTimeout)
@@ -193,10 +196,10 @@ func (l *Link) Admit(m Message) error {
 	return l.CheckContext(m)
 }
 
-// CheckContext reports an error if m names routing contexts, and the one in use is not among them.
+// CheckContext reports an error if m names routing contexts, and the configured one is not among them.
 func (l *Link) CheckContext(m Message) error {
 	contexts, err := m.Words(TagRoutingContext)
-	if contexts == nil || !l.context.Present {
+	if contexts == nil || !l.cfg.Context.Present {
 		return err
 	}
 	for id := range contexts.All() {

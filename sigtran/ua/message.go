@@ -138,13 +138,16 @@ func (w *Builder) Bytes() []byte {
 // Split is a [bufio.SplitFunc] that finds the messages in a TCP stream (§1.3.1). After an error their
 // boundaries are lost, and the connection must be closed.
 func Split(data []byte, atEOF bool) (advance int, message []byte, err error) {
-	if len(data) >= headerSize {
+	for advance < min(3, len(data)) && data[advance] == 0 { // padding that the last length left out (§3.1.4)
+		advance++
+	}
+	if data = data[advance:]; len(data) >= headerSize {
 		switch length := binary.BigEndian.Uint32(data[4:]); {
 		case length < headerSize || length > MaxMessage:
 			return 0, nil, ProtocolError.Errorf("message length", "%d is outside %d to %d; is the peer speaking SIGTRAN?",
 				length, headerSize, MaxMessage)
 		case int(length) <= len(data):
-			return int(length), data[:length], nil
+			return advance + int(length), data[:length], nil
 		}
 	}
 	if atEOF && len(data) > 0 {

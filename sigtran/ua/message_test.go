@@ -55,8 +55,8 @@ func TestParseRefuses(t *testing.T) {
 }
 
 func TestSplit(t *testing.T) {
-	first, second := "01000301 00000008", "01000303 00000010 00090008 01020304"
-	scanner := bufio.NewScanner(iotest.OneByteReader(bytes.NewReader(wiretest.Hex(first + " " + second + " 474554202F204854"))))
+	first, second := "01000303 0000000D 00090005 AA", "01000303 00000010 00090008 01020304"
+	scanner := bufio.NewScanner(iotest.OneByteReader(bytes.NewReader(wiretest.Hex(first + " 000000 " + second + " 474554202F204854"))))
 	scanner.Split(Split)
 	for _, want := range []string{first, second} {
 		scanner.Scan()

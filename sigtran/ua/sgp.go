@@ -60,7 +60,11 @@ func (l *Link) activate(now time.Time, m Message) error {
 	if mode != nil {
 		l.out.Param(TagTrafficMode, mode)
 	}
-	l.send(l.withContext(&l.out))
+	if contexts != nil && !l.cfg.Context.Present {
+		l.send(l.out.Param(TagRoutingContext, contexts))
+	} else {
+		l.send(l.withContext(&l.out))
+	}
 	l.announce(now, Active, m)
 	return nil
 }

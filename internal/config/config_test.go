@@ -1,0 +1,156 @@
+package config
+
+import (
+	"errors"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/ua"
+)
+
+func parse(t *testing.T, text string) *Config {
+	t.Helper()
+	cfg, err := Parse(filepath.Join("etc", "gateway.toml"), []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return cfg
+}
+
+func edit(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(Example) }
+
+func TestTheExampleIsValidWithEveryLineInUse(t *testing.T) {
+	cfg := parse(t, regexp.MustCompile(`(?m)^# (\[|\w+ = )`).ReplaceAllString(Example, "$1"))
+	rule := cfg.Terminals[0].Rules.For(appath.DGET, 6)
+	if cfg.Node.PointCode != 33059 || cfg.Trace.File != filepath.Join("etc", "trace.pcapng") || len(cfg.Warnings) > 0 ||
+		cfg.Node.Uplinks[0].Options.Context != (ua.Context{ID: 7, Present: true}) ||
+		rule.ServiceClass != 5 || rule.Timeout != 10*time.Second || rule.Route.Remote.PointCode != 50262 {
+		t.Errorf("got %+v\nwith the rule %+v", cfg, rule)
+	}
+}
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(Example)
+	for name, text := range map[string]string{
+		"BOM":         "\uFEFF" + Example,
+		"UTF-16":      utf16,
+		"CRLF":        edit("\n", "\r\n"),
+		"letter case": edit(`"ttc"`, `"TTC"`, `"m3ua"`, `"M3UA"`, `"nssp"`, `"Nssp"`),
+		"full width":  edit(`"64-9-3"`, `"６４－９－３　"`, `"44020001"`, `"４４０２０００１"`, "= 244", `= "２４４"`),
+		"no list":     edit(`["44020001"]`, "44020001"),
+		"other order": edit(`"64-9-3"`, "'3-9-64'\npoint_code_order = 'main-area-first'"),
+		"defaults":    edit(`service_point = "nsp"`, "", "ssn = 244", "", "service_class = 2", "", `listen = "127.0.0.1:1998"`, ""),
+	} {
+		got, want := parse(t, text), parse(t, Example)
+		got.Lines[0].Profile.Diagnose, want.Lines[0].Profile.Diagnose = nil, nil // functions never compare equal
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("%s:\ngot  %+v\nwant %+v", name, got, want)
+		}
+	}
+}
+
+func TestTheMostSpecificMapWins(t *testing.T) {
+	rules := parse(t, Example+`
+		[[map]]
+		type = ["dget", "STUS"]
+		user_class = 6
+		operation = 0xEC
+		ssn = 246
+		parameters = [{ tag = "9F38", value = "01 02" }]
+		[[map]]
+		type = "DGET"
+		ssn = 245
+		priority = 1
+		[[map]]
+		user_class = [7, 8]
+		operation = "none"
+		[[map]]
+		type = "DEND"
+		answer = "00"`).Terminals[0].Rules
+	r := rules.For(appath.DGET, 6)
+	if r.Operation != 0xEC || r.Route.Remote.SSN != 246 || r.Route.Priority != 1 || r.Route.Local.SSN != 244 ||
+		!reflect.DeepEqual(r.Parameters, []ase.Parameter{{Tag: 0x9F38, Value: []byte{1, 2}}}) {
+		t.Errorf("got %+v", r)
+	}
+	if rules.For(appath.DGET, 1).Route.Remote.SSN != 245 || rules.For(appath.STUS, 6).Action != bridge.Forward ||
+		rules.For(appath.CRAT, 8).Action != bridge.Refuse || len(rules.For(appath.DEND, 8).Data) != 1 {
+		t.Error("a map covers the wrong requests")
+	}
+}
+
+// Each case has one mistake, on the line that is marked.
+func TestMistakes(t *testing.T) {
+	const uplink, terminal = "[[uplink]]\nname = 'b'\n", "[[terminal]]\nname = 'b'\n"
+	for text, want := range map[string]string{
+		"[trace]\nfile = 5s #!":                                      "in quotes",
+		"[trace]\nfile\u3000= 'x' #!":                                "ASCII spaces",
+		"# \x93\x8c\x8b\x9e #!":                                      "not UTF-8",
+		"[tracing] #!":                                               "unknown key",
+		"[[trace]] #!":                                               "write [trace]",
+		"[map] #!":                                                   "write [[map]]",
+		"[[line]]\nname = 'xot' #!\nlisten = ':1'":                   "is used on line 20",
+		"[[line]] #!\nname = 'b'":                                    `line "xot" listens on 127.0.0.1:1998 already`,
+		"[[line]]\nname = 'b'\nlisten = 1998 #!":                     "text in quotes",
+		"[[line]]\nname = 'b'\nlisten = '::1:1998' #!":               "not host:port",
+		"[[line]]\nname = 'b'\nlisten = ':1'\nallow = [] #!":         "empty",
+		"[[line]]\nname = 'b'\nlisten = ':1'\nallow = '10.*' #!":     "no IP address or network",
+		terminal + "addresses = [\n'1', # ]\n'2']\nmax_calls = 0 #!": "from 1 to",
+		terminal + "addresses = ['44020001'] #!":                     `belongs to terminal "tokyo-1"`,
+		terminal + "addresses = ['1']\nduplicates = 'foward' #!":     `did you mean "forward"`,
+		"[[uplink]] #!\nname = 'b'":                                  "connect: missing",
+		uplink + "connect = 'a:1'\nlisten = '[::1]:1' #!":            "either connects or listens",
+		uplink + "connect = ['a:1', 'b:2'] #!":                       "one port",
+		uplink + "transport = 'tcp'\nconnect = ['a:1', 'b:1'] #!":    "TCP lacks",
+		uplink + "connect = 'a:1'\nrouting_context = -1 #!":          "0 to 4294967295",
+		"[[service_point]]\nname = 'b'\npoint_code = 33059 #!":       "the gateway's own",
+		"[[map]]\ntype = 'RECV' #!":                                  "no request of an NSSP",
+		"[[map]]\noperation = 'DCRT'\nanswer = '' #!":                "either answered here or forwarded",
+		"[[map]]\noperation = 300 #!":                                "no operation",
+		"[[map]]\nfailure = '' #!":                                   "means success",
+		"[[map]]\nparameters = [{ tag = '9F' }] #!":                  "no BER tag",
+		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!":      `did you mean "value"`,
+	} {
+		text = Example + text
+		line := 1 + strings.Count(text[:strings.Index(text, "#!")], "\n")
+		_, err := Parse("f", []byte(text))
+		if problems, _ := errors.AsType[Problems](err); len(problems) != 1 || problems[0].Line != line || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v\nwant %q on line %d", err, want, line)
+		}
+	}
+}
+
+func TestOpenListenersAreWarnedOf(t *testing.T) {
+	const allow = "allow = ['192.0.2.0/24']\n"
+	for want, texts := range [][]string{
+		{
+			edit("127.0.0.1:1998", "localhost:1998"), edit("127.0.0.1:1998", "[::1]:1998"),
+			edit("127.0.0.1:1998", ":1998", "[[line]]\n", "[[line]]\n"+allow),
+			edit("127.0.0.1:1998", ":1998", "[[terminal]]\n", "[[terminal]]\n"+allow),
+		},
+		{edit("127.0.0.1:1998", ":1998"), edit("127.0.0.1:1998", "gateway:1998"), edit(`connect = "127.0.0.1`, `listen = "[::]`)},
+	} {
+		for i, text := range texts {
+			if got := parse(t, text).Warnings; len(got) != want {
+				t.Errorf("case %d: got %q, want %d warnings", i, got, want)
+			}
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add(Example)
+	f.Fuzz(func(t *testing.T, text string) {
+		if cfg, err := Parse("f", []byte(text)); (cfg == nil) == (err == nil) || err != nil && !strings.HasPrefix(err.Error(), "f:") {
+			t.Errorf("got %v, %v", cfg, err)
+		}
+	})
+}

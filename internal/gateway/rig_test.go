@@ -1,0 +1,163 @@
+package gateway
+
+import (
+	"bytes"
+	"log/slog"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/memnet"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/internal/wiretest"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/x25"
+	"github.com/spbridge/spbridge/x25/xot"
+)
+
+const (
+	lineAddress = "127.0.0.1:1998"
+	nspAddress  = "127.0.0.1:2905"
+)
+
+// rig is the example gateway between simulated peers, in virtual time.
+type rig struct {
+	*testing.T
+	loop    *loop.Loop
+	net     *memnet.Network
+	cfg     *config.Config
+	gateway *Gateway
+	logged  bytes.Buffer
+	log     *report.Log // the gateway's
+	quiet   *report.Log // its peers'
+	nsp     *sim.NSP
+	seen    []sim.Operation
+}
+
+// newRig takes pairs of a line of the example configuration, and what replaces it.
+func newRig(t *testing.T, edits ...string) *rig {
+	r := &rig{T: t, loop: loop.NewVirtual(wiretest.Epoch), quiet: report.New(slog.New(slog.DiscardHandler))}
+	r.net, r.log = memnet.New(r.loop), report.New(slog.New(slog.NewTextHandler(&r.logged, nil)))
+	var err error
+	if r.cfg, err = config.Parse("test", []byte(strings.NewReplacer(edits...).Replace(config.Example))); err != nil {
+		t.Fatal(err)
+	}
+	if r.gateway, err = Start(r.loop, r.net, r.log, r.cfg); err != nil {
+		t.Fatal(err)
+	}
+	uplink := ss7.Uplink{Protocol: transport.TCP, Listen: []string{nspAddress}}
+	if r.cfg.Node.Uplinks[0].Listen != nil {
+		uplink.Listen, uplink.Connect, uplink.Reconnect = nil, uplink.Listen, time.Second
+	}
+	r.nsp = r.startNSP(uplink)
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Logf("the gateway logged:\n%s", &r.logged)
+		}
+	})
+	return r
+}
+
+func (r *rig) startNSP(uplinks ...ss7.Uplink) *sim.NSP {
+	nsp, err := sim.StartNSP(r.loop, r.net, r.quiet, ss7.Config{
+		Variant: r.cfg.Node.Variant, PointCode: r.cfg.Node.Destinations[0].PointCode, SSN: ase.SSN, Uplinks: uplinks,
+	})
+	if err != nil {
+		r.Fatal(err)
+	}
+	nsp.Observe = func(o sim.Operation) { r.seen = append(r.seen, o) }
+	r.loop.Run(2 * time.Second)
+	return nsp
+}
+
+func (r *rig) terminal(address string, calls int) *sim.NSSP {
+	calling, _ := x25.ParseAddress(address)
+	t := sim.StartNSSP(r.quiet, sim.NSSPConfig{Calls: calls, Redial: time.Second, Dialer: line.Dialer{
+		Loop: r.loop, Network: r.net, Remote: lineAddress, Profile: x25.NSSP(), Setup: sim.NSSPCall(calling, x25.Address{}),
+	}})
+	r.loop.Run(time.Second)
+	return t
+}
+
+// order submits a request, and returns where its outcome will be: the response, or the error's text.
+func (r *rig) order(t *sim.NSSP, messageType appath.Type, data string) *string {
+	outcome := new("pending")
+	request := appath.Request{Type: messageType, UserClass: 6, Data: []byte(data), Timeout: 8 * time.Second, Retries: 2}
+	t.Submit(r.loop.Now(), request, func(_ time.Time, m appath.Message, err error) {
+		if *outcome = string(m.Data); err != nil {
+			*outcome = err.Error()
+		}
+	})
+	return outcome
+}
+
+func (r *rig) expect(outcome *string, within time.Duration, want string) {
+	r.Helper()
+	if r.loop.Run(within); *outcome != want {
+		r.Fatalf("got %.60q, want %.60q", *outcome, want)
+	}
+}
+
+func (r *rig) expectSeen(want int) {
+	r.Helper()
+	if len(r.seen) != want {
+		r.Fatalf("the NSP saw %d operations, want %d", len(r.seen), want)
+	}
+}
+
+func (r *rig) expectLog(pattern string) {
+	r.Helper()
+	if !regexp.MustCompile(pattern).Match(r.logged.Bytes()) {
+		r.Errorf("the log lacks %s", pattern)
+	}
+}
+
+// raw is a connection on which a test sends its own octets.
+type raw struct {
+	rig      *rig
+	conn     transport.Conn
+	received []string
+	lost     bool
+}
+
+func (r *rig) connect(from, to string) *raw {
+	c := &raw{rig: r}
+	anything := func(b []byte, _ bool) (int, []byte, error) { return len(b), b, nil }
+	r.net.Dial(transport.Spec{Split: anything}, []string{from + ":5000"}, []string{to}, func(_ time.Time, conn transport.Conn, err error) {
+		if c.conn = conn; err != nil {
+			r.Fatal(err)
+		}
+		conn.Start(c)
+	})
+	r.loop.Run(10 * time.Millisecond)
+	return c
+}
+
+func (c *raw) Receive(_ time.Time, _ uint16, b []byte) {
+	c.received = append(c.received, wiretest.Spell(b[xot.HeaderSize:]))
+}
+
+func (c *raw) Lost(time.Time, error) { c.lost = true }
+
+// send sends octets, and returns the packets that come back.
+func (c *raw) send(b []byte) string {
+	c.received = nil
+	c.conn.Send(0, b)
+	c.rig.loop.Run(100 * time.Millisecond)
+	return strings.Join(c.received, ", ")
+}
+
+func (c *raw) expect(packet, want string) {
+	c.rig.Helper()
+	if got := c.send(xot.Append(nil, wiretest.Hex(packet))); !strings.Contains(got, want) {
+		c.rig.Fatalf("%s was answered with %q, want %s", packet, got, want)
+	}
+}

@@ -1,0 +1,149 @@
+//go:build interop && linux
+
+package interop
+
+import (
+	encoding "encoding/binary"
+	"errors"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"slices"
+	"testing"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Linux's X.25 packet layer sits on a tun device here, whose other side is copied to and from an XOT
+// connection. None of our own X.25 code takes part. The numbers are those of linux/x25.h and if_x25.h.
+
+const (
+	x25Device = "x25test"
+
+	ioctlSetFacilities = unix.SIOCPROTOPRIVATE + 3
+	ioctlSetUserData   = unix.SIOCPROTOPRIVATE + 5
+
+	linkData    = 0
+	linkConnect = 1
+)
+
+type x25Digits [16]byte
+
+func digitsOf(s string) (d x25Digits) {
+	copy(d[:], s)
+	return d
+}
+
+// pointerCall makes a system call whose second or third argument points to a structure.
+func pointerCall[T any](trap uintptr, fd int, request uintptr, value *T) error {
+	for {
+		var errno unix.Errno
+		if trap == unix.SYS_IOCTL {
+			_, _, errno = unix.Syscall(trap, uintptr(fd), request, uintptr(unsafe.Pointer(value)))
+		} else {
+			_, _, errno = unix.Syscall(trap, uintptr(fd), uintptr(unsafe.Pointer(value)), unsafe.Sizeof(*value))
+		}
+		switch errno {
+		case 0, unix.EISCONN: // the second, if a connect was interrupted and has since succeeded
+			return nil
+		case unix.EINTR, unix.EALREADY:
+		default:
+			return errno
+		}
+	}
+}
+
+// attachKernel makes the device, and routes all of the kernel's calls over the connection.
+func attachKernel(t *testing.T, xot net.Conn) {
+	t.Helper()
+	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	request, noRequest := unix.NewIfreq(x25Device)
+	check(t, err, noRequest)
+	request.SetUint16(unix.IFF_TUN)
+	check(t, unix.IoctlIfreq(fd, unix.TUNSETIFF, request), unix.IoctlSetInt(fd, unix.TUNSETLINK, unix.ARPHRD_X25),
+		exec.CommandContext(t.Context(), "ip", "link", "set", "dev", x25Device, "up").Run())
+	tun := os.NewFile(uintptr(fd), x25Device)
+	t.Cleanup(func() { _, _ = tun.Close(), xot.Close() })
+
+	toKernel := func(b ...byte) {
+		_, _ = tun.Write(slices.Concat([]byte{0, 0, unix.ETH_P_X25 >> 8, unix.ETH_P_X25 & 0xFF}, b))
+	}
+	go func() {
+		for b := make([]byte, 5000); ; {
+			n, err := tun.Read(b)
+			switch packet := b[5:max(n, 5)]; {
+			case err != nil:
+				return
+			case b[4] == linkConnect:
+				toKernel(linkConnect)
+			case b[4] != linkData || len(packet) < 3:
+			case packet[2] == 0xFB: // XOT carries no restart, so it is confirmed here
+				toKernel(linkData, 0x10, 0x00, 0xFF)
+			default:
+				_, _ = xot.Write(append(encoding.BigEndian.AppendUint32(nil, uint32(len(packet))), packet...))
+			}
+		}
+	}()
+	go func() {
+		for length := uint32(0); encoding.Read(xot, encoding.BigEndian, &length) == nil; {
+			packet, _ := io.ReadAll(io.LimitReader(xot, int64(length)))
+			toKernel(append([]byte{linkData}, packet...)...)
+		}
+	}()
+
+	route := struct {
+		address     x25Digits
+		significant uint32
+		device      [200]byte
+	}{address: digitsOf("0")}
+	copy(route.device[:], x25Device)
+	check(t, pointerCall(unix.SYS_IOCTL, int(newKernelCall(t)), unix.SIOCADDRT, &route))
+}
+
+// kernelCall is an AF_X25 socket.
+type kernelCall int
+
+type x25Address struct {
+	family uint16
+	digits x25Digits
+}
+
+func newKernelCall(t *testing.T) kernelCall {
+	t.Helper()
+	fd, err := unix.Socket(unix.AF_X25, unix.SOCK_SEQPACKET|unix.SOCK_CLOEXEC, 0)
+	check(t, err)
+	t.Cleanup(func() { _ = unix.Close(fd) })
+	return kernelCall(fd)
+}
+
+// place asks for packets of 256 octets and a window of 7, as an NSSP does.
+func (c kernelCall) place(calling string, userData ...byte) error {
+	facilities := struct{ windowIn, windowOut, log2SizeIn, log2SizeOut, throughput, reverse uint32 }{7, 7, 8, 8, 0, 0}
+	data := struct {
+		length uint32
+		octets [128]byte
+	}{length: uint32(len(userData))}
+	copy(data.octets[:], userData)
+	return errors.Join(
+		pointerCall(unix.SYS_IOCTL, int(c), ioctlSetFacilities, &facilities),
+		pointerCall(unix.SYS_IOCTL, int(c), ioctlSetUserData, &data),
+		pointerCall(unix.SYS_BIND, int(c), 0, &x25Address{unix.AF_X25, digitsOf(calling)}),
+		pointerCall(unix.SYS_CONNECT, int(c), 0, &x25Address{unix.AF_X25, digitsOf("44010001")}))
+}
+
+func (c kernelCall) send(message []byte) error { return unix.Send(int(c), message, unix.MSG_EOR) }
+
+// receive returns a whole M-bit sequence, or io.EOF once the call has been cleared.
+func (c kernelCall) receive() ([]byte, error) {
+	for b := make([]byte, 1<<16); ; {
+		switch n, err := unix.Read(int(c), b); {
+		case errors.Is(err, unix.EINTR):
+		case errors.Is(err, unix.ENOTCONN) || n == 0:
+			return nil, io.EOF
+		default:
+			return b[:max(n, 0)], err
+		}
+	}
+}

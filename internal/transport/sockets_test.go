@@ -1,0 +1,93 @@
+package transport
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"log/slog"
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/loop"
+)
+
+var lineSpec = Spec{Protocol: TCP, Split: bufio.ScanLines, MaxQueue: 1 << 20}
+
+type inbox struct {
+	messages chan string
+	lost     chan error
+}
+
+func (i inbox) Receive(_ time.Time, _ uint16, message []byte) { i.messages <- string(message) }
+func (i inbox) Lost(_ time.Time, cause error)                 { i.lost <- cause }
+
+// accepted returns both ends of a connection. The test ends only once every goroutine has.
+func accepted(t *testing.T) (l *loop.Loop, ours Conn, in inbox, theirs net.Conn) {
+	l, in = loop.New(), inbox{make(chan string, 10), make(chan error, 1)}
+	n, conns := NewSockets(l, slog.Default()), make(chan Conn, 1)
+	var listener Listener
+	var err error
+	l.Do(func(time.Time) {
+		listener, err = n.Listen(lineSpec, []string{"127.0.0.1:0"}, func(_ time.Time, c Conn) { c.Start(in); conns <- c })
+	})
+	if err == nil {
+		theirs, err = new(net.Dialer).DialContext(t.Context(), "tcp", listener.Addr().String())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		l.Do(func(time.Time) { listener.Close(); ours.Abort() })
+		n.Wait()
+		_ = theirs.Close()
+	})
+	return l, <-conns, in, theirs
+}
+
+func TestMessagesArriveWholeAndThenTheEnd(t *testing.T) {
+	_, _, in, theirs := accepted(t)
+	long := strings.Repeat("x", 3*readSize)
+	for _, chunk := range []string{"a\nb", "c\n" + long, "\n"} {
+		_, _ = io.WriteString(theirs, chunk)
+	}
+	_ = theirs.Close()
+	for _, want := range []string{"a", "bc", long} {
+		if got := <-in.messages; got != want {
+			t.Errorf("got %.20q, want %.20q", got, want)
+		}
+	}
+	if err := <-in.lost; !errors.Is(err, ErrPeerClosed) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestCloseSendsWhatIsQueued(t *testing.T) {
+	l, ours, _, theirs := accepted(t)
+	l.Do(func(time.Time) {
+		for range 500 {
+			ours.Send(0, make([]byte, 1000))
+		}
+		ours.Close()
+	})
+	if n, err := io.Copy(io.Discard, theirs); n != 500_000 || err != nil {
+		t.Errorf("got %d octets, %v", n, err)
+	}
+}
+
+func TestAPeerThatNeverReadsIsGivenUp(t *testing.T) {
+	l, ours, in, theirs := accepted(t)
+	for range 1000 {
+		l.Do(func(time.Time) { ours.Send(0, make([]byte, 100_000)) })
+		if ours.Backlog() > lineSpec.MaxQueue {
+			t.Fatalf("%d octets are queued", ours.Backlog())
+		}
+	}
+	if err := <-in.lost; !errors.Is(err, ErrNotReading) {
+		t.Errorf("got %v", err)
+	}
+	if _, err := io.Copy(io.Discard, theirs); err == nil {
+		t.Error("the kernel went on to deliver what was stale")
+	}
+}
