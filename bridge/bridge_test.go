@@ -142,6 +142,24 @@ func TestOutcomes(t *testing.T) {
 			1s > tcap 6513 480107 49<ID> 6C08 A106 020109 0201E0
 			1s < tcap 6513 48<ID> 490107 6C08 A406 020109 810101
 		` + succeeded,
+		"a faulty Invoke with our id is not about our operation": `
+			1s > tcap 6418 49<ID> 6C10 A109 020101 800105 0201E0 A203020101
+			1s < RESN2 0
+			1s < result`,
+		"a partial result that was rejected spoils the rest": `
+			1s > tcap 6412 49<ID> 6C0A A703020102 A203020101
+			1s < RESN2 0 FFFF03
+			1s < rejected`,
+		"a constructed Application Transfer is no empty success": `
+			1s > tcap 6418 49<ID> 6C10 A20E 020101 3009 0201F0 BF3103 0401AA
+			1s < RESN2 0 FFFF03
+			1s < rejected`,
+		"a stray counter does not open a second dialogue": `
+			1s > CRAT 9
+			1s < RESN2 9
+			1s < error: appath: counter: request 9 on path 5, where 0 was expected
+			1s > CRAT 0 ABCD
+		` + succeeded,
 		"a provider Abort": `
 			1s > tcap 6709 49<ID> 4A0104
 			1s < unavailable
@@ -181,6 +199,14 @@ func TestTooLong(t *testing.T) {
 
 func TestForwardedDuplicates(t *testing.T) {
 	play(t, true, NewRules(NewRule()), created+succeeded+createdAgain)
+}
+
+func TestAForwardedDuplicateThatTimesOutLeavesTheNextRequestValid(t *testing.T) {
+	play(t, true, NewRules(NewRule()), created+succeeded+createdAgain+`
+		11s < unavailable
+		60s > STUS 1
+		60s < RESN2 1
+		60s < local`)
 }
 
 func TestOverrides(t *testing.T) {

@@ -91,7 +91,7 @@ func TestOrdersReallyWorkAndReallyFail(t *testing.T) {
 	d.send("DELE", "0312345678").Expect(0, "RESN2 (no data)")
 	d.send("MDFY", "0312345678=x").Expect(1, "indication 12 (no such information)")
 	d.send("--hex", "CRAT", "1B 5B 32 4A").Expect(0, "RESN2 (no data)")
-	d.send("--hex", "--json", "--path", "9", "DGET", "1b5b324a").Expect(0, `{"type":"RESN2","path":9,"counter":1,"data":"1b5b324a"}`)
+	d.send("--hex", "--json", "DGET", "1b5b324a").Expect(0, `"counter":1,"data":"1b5b324a"}`)
 	d.send("CRAT", strings.Repeat("x", 5000)).Expect(1, "the CRAT failed: too long")
 	d.send("--calling", "44029999", "STUS").Expect(1, "why it refused a call from 44029999; the request was not sent")
 	d.gateway.Await(`call refused.*no terminal has this calling address.* calling=44029999`)
@@ -104,6 +104,17 @@ func TestARefusingNSPFailsTheSimulatedTerminal(t *testing.T) {
 	terminal := proctest.Start(t, "spbridge", "sim", "nssp", "--xot", d.xot, "--count", "6", "--interval", "0s")
 	terminal.Await("DGET .* FAILED: FF FF 03: rejected")
 	terminal.Expect(1, "6 requests, 2 failed")
+}
+
+func TestSendsAtOneTimeKeepOffEachOthersPaths(t *testing.T) {
+	d := deploy(t, "--delay", "1s")
+	var sends []*proctest.Process
+	for i := range 20 {
+		sends = append(sends, d.send("CRAT", fmt.Sprint("key", i)))
+	}
+	for _, send := range sends {
+		send.Expect(0, "RESN2 (no data)")
+	}
 }
 
 func TestSIGTERMFinishesAnOpenTransaction(t *testing.T) {

@@ -120,7 +120,8 @@ func TestMistakes(t *testing.T) {
 		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!":      `did you mean "value"`,
 	} {
 		text = Example + text
-		line := 1 + strings.Count(text[:strings.Index(text, "#!")], "\n")
+		before, _, _ := strings.Cut(text, "#!")
+		line := 1 + strings.Count(before, "\n")
 		_, err := Parse("f", []byte(text))
 		if problems, _ := errors.AsType[Problems](err); len(problems) != 1 || problems[0].Line != line || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v\nwant %q on line %d", err, want, line)

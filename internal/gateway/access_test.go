@@ -9,7 +9,6 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/wiretest"
-	"github.com/spbridge/spbridge/x25/xot"
 )
 
 const (
@@ -122,7 +121,7 @@ func TestATerminalThatDoesNotAcknowledgeIsHeldBack(t *testing.T) {
 	c.expect(callFromTokyo, accepted)
 	var last string
 	for n := range 3 {
-		last = c.send(xot.Append(nil, wiretest.Hex(fmt.Sprintf("10 01 %02X 41 0011 0206 03%02X 440000 0621 85000000 00", n<<1, n))))
+		last = c.packet(fmt.Sprintf("10 01 %02X 41 0011 0206 03%02X 440000 0621 85000000 00", n<<1, n))
 	}
 	if last != "10 01 45" {
 		t.Errorf("got %s, want RNR", last)
@@ -130,4 +129,28 @@ func TestATerminalThatDoesNotAcknowledgeIsHeldBack(t *testing.T) {
 	if r.loop.Run(90 * time.Second); !c.lost {
 		t.Error("the call outlived its data timer")
 	}
+}
+
+func TestAResetIsAnsweredBehindAResponseThatWaits(t *testing.T) {
+	r := newRig(t)
+	first, second := r.connect("10.0.0.1", lineAddress), r.connect("10.0.0.2", lineAddress)
+	first.expect(callFromTokyo, accepted)
+	second.expect(callFromTokyo, accepted)
+	first.packet("10 01 05")
+	first.packet("10 01 00  41 0011 0206 0305 440001 0621 85000000 00")
+	if got := second.packet("10 01 00  41 0011 0206 0305 441000 0601 85000000 00"); got != "10 01 21" {
+		t.Errorf("the reset was answered with %s", got)
+	}
+	first.expect("10 01 C1", "03 05 44 80 01 06 F2 85 00 00 00 00, 10 01 2E 41 00 11 02 06 03 05 44 90 00")
+}
+
+func TestStopNamesResponsesThatTheTerminalNeverTook(t *testing.T) {
+	r := newRig(t)
+	c := r.connect("10.0.0.1", lineAddress)
+	c.expect(callFromTokyo, accepted)
+	c.packet("10 01 05")
+	c.packet("10 01 00  41 0011 0206 0305 440001 0621 85000000 00")
+	r.gateway.Stop(r.loop.Now(), func() {})
+	r.loop.Run(10 * time.Second)
+	r.expectLog(`responses were not acknowledged" peer=tokyo-1 paths=\[5\]`)
 }

@@ -155,9 +155,11 @@ func (c *raw) send(b []byte) string {
 	return strings.Join(c.received, ", ")
 }
 
+func (c *raw) packet(text string) string { return c.send(xot.Append(nil, wiretest.Hex(text))) }
+
 func (c *raw) expect(packet, want string) {
 	c.rig.Helper()
-	if got := c.send(xot.Append(nil, wiretest.Hex(packet))); !strings.Contains(got, want) {
+	if got := c.packet(packet); !strings.Contains(got, want) {
 		c.rig.Fatalf("%s was answered with %q, want %s", packet, got, want)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"testing"
+	"time"
 
 	"github.com/spbridge/spbridge/internal/proctest"
 	"github.com/spbridge/spbridge/internal/wiretest"
@@ -46,13 +47,14 @@ func apMessage(flags, counter, messageType int, data string) string {
 func ask(t *testing.T, call kernelCall, counter, messageType int, data, want string) {
 	t.Helper()
 	check(t, call.send(wiretest.Hex(apMessage(0, counter, messageType, data))))
-	for {
+	for giveUp := time.Now().Add(20 * time.Second); time.Now().Before(giveUp); {
 		message, err := call.receive()
 		if check(t, err); message[6] == 5 {
 			wiretest.Equal(t, message, apMessage(0x80, counter, 0xF2, want))
 			return
 		}
 	}
+	t.Fatalf("request %d got no response", counter)
 }
 
 // Linux's X.25, XOT, the gateway, kernel SCTP, OsmoSTP, kernel SCTP, the simulated NSP, and back.

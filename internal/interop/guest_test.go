@@ -39,13 +39,13 @@ func inGuest(t *testing.T) bool {
 		return true
 	}
 	need(t, "linux.uml", "modprobe", "ip")
-	folder, err := os.MkdirTemp("", "guest") // not t.TempDir, whose long names overflow the kernel's socket path
+	folder, err := os.MkdirTemp("", "guest") //nolint:usetesting // t.TempDir's long names overflow the kernel's socket path
 	check(t, err)
 	defer os.RemoveAll(folder)
 	self, noSelf := os.Executable()
 	here, noHere := os.Getwd()
 	encoded, err := json.Marshal(job{
-		Folder: here, Args: []string{self, "-test.v", "-test.run=^" + t.Name() + "$"},
+		Folder: here, Args: []string{self, "-test.v", "-test.timeout=100s", "-test.run=^" + t.Name() + "$"},
 		Env: append(os.Environ(), "SPBRIDGE="+binary, guestFolder+"="+folder, "PATH="+os.Getenv("PATH")+":/sbin:/usr/sbin"),
 	})
 	check(t, noSelf, noHere, err, os.WriteFile(filepath.Join(folder, "job"), encoded, 0o600))

@@ -113,7 +113,7 @@ type x25Address struct {
 func newKernelCall(t *testing.T) kernelCall {
 	t.Helper()
 	fd, err := unix.Socket(unix.AF_X25, unix.SOCK_SEQPACKET|unix.SOCK_CLOEXEC, 0)
-	check(t, err)
+	check(t, err, unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_RCVTIMEO, &unix.Timeval{Sec: 20}))
 	t.Cleanup(func() { _ = unix.Close(fd) })
 	return kernelCall(fd)
 }

@@ -43,7 +43,9 @@ func (c capture) expect(count int, filter string) {
 
 func (c capture) expectSound() {
 	c.Helper()
-	c.expect(0, `_ws.malformed || _ws.expert.severity >= "Warning" || !(x25 || m3ua || tcp.flags.syn == 1)`)
+	c.expect(0, `_ws.malformed || _ws.expert.group == "Malformed" || !(x25 || m3ua || tcp.flags.syn == 1)`)
+	// Call user data that starts with 01 makes Wireshark read AP path as X.29 text, and warn of its zeros.
+	c.expect(0, `_ws.expert.severity >= "Warning" && !x29`)
 }
 
 func TestWiresharkReadsTheDemo(t *testing.T) {

@@ -75,7 +75,7 @@ func StartNSP(l *loop.Loop, network transport.Network, log *report.Log, cfg ss7.
 }
 
 // Notify implements [tcap.User].
-func (n *NSP) Notify(now time.Time, e tcap.Event) {
+func (n *NSP) Notify(_ time.Time, e tcap.Event) {
 	if e.Kind != tcap.EventBegin {
 		return
 	}

@@ -3,6 +3,7 @@ package station
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"slices"
 	"time"
@@ -132,7 +133,7 @@ func (s *Station) detach(now time.Time, c *line.Call, cause error) {
 		}
 	}
 	level := report.Level(cause)
-	if asked, ok := cause.(*x25.PeerError); ok && *asked == (x25.PeerError{Type: x25.ClearRequest}) {
+	if asked, ok := errors.AsType[*x25.PeerError](cause); ok && *asked == (x25.PeerError{Type: x25.ClearRequest}) {
 		level = slog.LevelInfo
 	}
 	if s.report(now, level, "call cleared", c, report.Cause(cause)); len(s.calls) == 0 {

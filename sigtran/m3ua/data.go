@@ -12,10 +12,11 @@ const (
 	Port = 2905
 	// PayloadProtocol is the SCTP payload protocol identifier of M3UA (§7.1).
 	PayloadProtocol = 3
-
-	tagProtocolData ua.Tag = 0x0210
-	labelSize              = 12
 )
+
+const tagProtocolData ua.Tag = 0x0210
+
+const labelSize = 12
 
 // AppendData adds the Protocol Data parameter of a DATA message (§3.3.1).
 func AppendData(w *ua.Builder, t mtp3.Transfer) *ua.Builder {

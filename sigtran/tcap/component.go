@@ -190,7 +190,7 @@ func (c *Component) parseOperation(r *ber.Reader) (wrong string) {
 }
 
 func (c *Component) parseProblem(r *ber.Reader) (wrong string) {
-	for kind := range len(problemNames) {
+	for kind := range problemNames {
 		e, _ := r.Take(tagProblem + ber.Tag(kind))
 		if code, ok := e.Int(); ok {
 			c.Problem = Problem(kind<<8 | int(uint8(code)))

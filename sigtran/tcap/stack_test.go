@@ -50,6 +50,7 @@ func play(t *testing.T, script string) *Stack {
 	})
 	s.On("recv", func(arg string) error { return stack.Receive(s.Now, sccp.Unitdata{Data: wiretest.Hex(arg)}) })
 	s.On("returned", func(arg string) error { return stack.Notice(s.Now, sccp.Unitdata{Data: wiretest.Hex(arg)}, 4) })
+	s.On("segment", func(arg string) error { stack.Expect(wiretest.Hex(arg)); return nil })
 	s.On("continue", func(string) error { return d.Continue(s.Now) })
 	s.On("end", func(string) error { return d.End(s.Now) })
 	s.Do("abort", func(now time.Time) { d.Abort(now) })
@@ -122,6 +123,16 @@ func TestDialogues(t *testing.T) {
 			1s > returned 62 820400 4804ID 6C8203
 			1s < notice, the network returned the Begin, with cause 4 (unequipped user)
 			1s > abort`,
+		"an End after a message that never became whole": begun + `
+			1s > segment 65 820400 480107 4904ID 6C8203
+			1s > recv 64 0D 4904ID 6C05 A203020101
+			1s < provider abort, tcap: component portion: segments of an earlier message of the dialogue were lost
+			1s < error: tcap: component portion: segments of an earlier message of the dialogue were lost`,
+		"a later dialogue portion is the user's": begun + `
+			1s > recv 65 09 480107 4904ID
+			1s < continue
+			2s > recv 64 11 4904ID 6B022800 6C05 A203020101
+			2s < end, Result 1`,
 		"dialogues are limited": begun + `
 			1s > recv 62 03 480107
 			1s < send 67 06 490107 4A0104

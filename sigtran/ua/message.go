@@ -96,7 +96,10 @@ func (w Words) First() uint32 { return binary.BigEndian.Uint32(w) }
 // All yields the numbers.
 func (w Words) All() iter.Seq[uint32] {
 	return func(yield func(uint32) bool) {
-		for rest := w; len(rest) >= 4 && yield(rest.First()); rest = rest[4:] {
+		for rest := w; len(rest) >= 4; rest = rest[4:] {
+			if !yield(rest.First()) {
+				return
+			}
 		}
 	}
 }
