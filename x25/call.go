@@ -50,6 +50,7 @@ const (
 	EventReset                                   // data in transit is lost, because of Err
 	EventCleared                                 // the call is over, because of Err or by Clear
 	EventFreed                                   // clearing is complete, and the channel is free
+	EventRestarted                               // an Interface can take calls; Err says if its restart was not the usual one
 )
 
 // Event is something that the user of a Call needs to know.
@@ -81,6 +82,9 @@ type Call struct {
 	sizes sizes
 	flow  flow
 
+	permanent bool
+	gate      func() bool // set by an Interface: whether a Data packet may have the link now
+
 	timer      time.Time  // of the state: awaits Call Accepted or a confirmation
 	retries    int        // of that timer
 	diagnostic Diagnostic // of the request that the timer would repeat
@@ -106,7 +110,7 @@ func (c *Call) Receive(now time.Time, packet []byte) error {
 	}
 	switch {
 	case c.state == freed:
-	case p.Type == ClearRequest: // even a malformed one: the peer has given the call up
+	case p.Type == ClearRequest && !c.permanent: // even a malformed one: the peer has given the call up
 		c.receiveClear(now, &p)
 	case c.state == clearing: // all else was sent before the peer saw our clear
 		if p.Type == ClearConfirmation {
@@ -127,7 +131,9 @@ func (c *Call) Receive(now time.Time, packet []byte) error {
 
 // Clear refuses or ends the call. Data that the peer has not acknowledged may be lost.
 func (c *Call) Clear(now time.Time, d Diagnostic) {
-	if c.state != ready && c.state < clearing {
+	if c.permanent {
+		c.Abort(now, nil)
+	} else if c.state != ready && c.state < clearing {
 		c.clear(now, d, nil)
 	}
 }
@@ -182,6 +188,8 @@ func (c *Call) Advance(now time.Time) {
 		c.clear(now, CallTimeExpired, fault(CallTimeExpired, "call timer", "no answer to the Call Request in %v", t.After))
 	case c.state == resetting && retry:
 		c.request(ResetRequest, c.diagnostic)
+	case c.state == resetting && c.permanent:
+		c.finishReset(now)
 	case c.state == resetting:
 		c.clear(now, ResetTimeExpired, fault(ResetTimeExpired, "reset timer", "no Reset Confirmation"))
 	case retry:

@@ -29,8 +29,13 @@ func (c *Call) receiveInTransfer(now time.Time, p *Packet, err error) error {
 	profile := &c.cfg.Profile
 	interrupt := p.Type == Interrupt || p.Type == InterruptConfirmation
 	reaction := profile.OnError
+	setsUp := p.Type == CallRequest || p.Type == CallAccepted || p.Type == ClearRequest || p.Type == ClearConfirmation
 	switch {
-	case p.Type == CallRequest || p.Type == CallAccepted || p.Type == ClearConfirmation:
+	case setsUp && c.permanent:
+		if err = fault(InvalidOnPVC, "packet type", "%v on a permanent circuit", p.Type); c.state == resetting {
+			return err
+		}
+	case setsUp:
 		reaction, err = ActionClear, fault(InvalidInP4, "packet type", "%v on a call that is up", p.Type)
 	case c.state == resetting:
 		// Resets that cross confirm each other (§4.4.3.3). All else was sent before the peer saw ours.
@@ -75,6 +80,8 @@ func (c *Call) receiveInD1(now time.Time, p *Packet) error {
 		c.send(&Packet{Type: ResetConfirmation})
 		c.cfg.Notify(now, Event{Kind: EventReset, Err: &PeerError{ResetRequest, p.Cause, p.Diagnostic}})
 		c.resume(now)
+	case RestartRequest, RestartConfirmation:
+		return fault(RestartOnChannel, "logical channel", "%d in a %v, not 0", p.Channel, p.Type)
 	default:
 		return fault(InvalidInD1, "packet type", "%v during data transfer", p.Type)
 	}
@@ -83,7 +90,7 @@ func (c *Call) receiveInD1(now time.Time, p *Packet) error {
 
 // react clears or resets the call because of err.
 func (c *Call) react(now time.Time, a Action, err error) {
-	if a == ActionReset {
+	if a == ActionReset || c.permanent {
 		c.reset(now, diagnosticOf(err), err)
 	} else {
 		c.clear(now, diagnosticOf(err), err)

@@ -2,6 +2,7 @@ package x25
 
 import (
 	"bytes"
+	"cmp"
 	"time"
 )
 
@@ -36,7 +37,7 @@ func (c *Call) Place(now time.Time, s Setup) error {
 	if len(s.UserData) > s.Facilities.userDataLimit() {
 		return ErrTooLong
 	}
-	c.fillSizes(&s.Facilities)
+	c.fillSizes(&s.Facilities, c.cfg.Profile.PacketSize, c.cfg.Profile.Window)
 	field := s.Facilities.Append(nil)
 	if _, err := c.parseFacilities(field); err != nil {
 		return err
@@ -48,19 +49,22 @@ func (c *Call) Place(now time.Time, s Setup) error {
 	return nil
 }
 
-// Accept answers an incoming call. The answer always states packet and window size, which RFC 1613
-// §6.1 requires when the caller left them out.
+// Accept answers an incoming call. On an Interface, a size that the caller left out is the line's default,
+// and goes unsaid. Otherwise the answer states both, as RFC 1613 §6.1 requires.
 func (c *Call) Accept(now time.Time) error {
 	if c.state != called {
 		return ErrState
 	}
 	f, profile := &c.setup.Facilities, &c.cfg.Profile
-	c.fillSizes(f)
+	if c.gate == nil {
+		c.fillSizes(f, profile.PacketSize, profile.Window)
+	}
 	f.PacketSize = f.PacketSize.atMost(max(profile.PacketSize, standardPacketSize))
 	f.Window = f.Window.atMost(max(profile.Window, standardWindow))
+	answer := Facilities{PacketSize: f.PacketSize, Window: f.Window}
+	c.fillSizes(f, cmp.Or(profile.DefaultPacketSize, standardPacketSize), cmp.Or(profile.DefaultWindow, standardWindow))
 	c.sizes = sizes{f.PacketSize.FromCalled, f.PacketSize.FromCalling, f.Window.FromCalled, f.Window.FromCalling}
 	c.enter(now, connected)
-	answer := Facilities{PacketSize: f.PacketSize, Window: f.Window}
 	c.send(&Packet{Type: CallAccepted, D: c.setup.D, Facilities: answer.Append(nil)})
 	return nil
 }
@@ -121,11 +125,11 @@ func (c *Call) parseFacilities(field []byte) (Facilities, error) {
 	return f, err
 }
 
-func (c *Call) fillSizes(f *Facilities) {
-	if size := c.cfg.Profile.PacketSize; f.PacketSize == (Pair{}) {
+func (c *Call) fillSizes(f *Facilities, size, window int) {
+	if f.PacketSize == (Pair{}) {
 		f.PacketSize = Pair{size, size}
 	}
-	if window := min(c.cfg.Profile.Window, c.modulo()-1); f.Window == (Pair{}) {
+	if window = min(window, c.modulo()-1); f.Window == (Pair{}) {
 		f.Window = Pair{window, window}
 	}
 }

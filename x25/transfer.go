@@ -70,7 +70,7 @@ func (c *Call) SetBusy(busy bool) {
 
 func (c *Call) transmit(now time.Time) {
 	f := &c.flow
-	for c.state == connected && !f.peerBusy && f.out.waiting() && f.out.inFlight < c.sizes.sendWindow {
+	for c.state == connected && !f.peerBusy && f.out.waiting() && f.out.inFlight < c.sizes.sendWindow && (c.gate == nil || c.gate()) {
 		place := f.out.inFlight
 		c.sendData(place, f.out.next())
 		if f.dataTimer.IsZero() {

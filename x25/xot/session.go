@@ -19,6 +19,10 @@ type Session struct {
 	started bool      // the call has left state p1
 	timer   time.Time // for the Call Request, or for the Clear Confirmation
 	scratch []byte
+
+	find     func(asked PVC) (x25.Permanent, Status)
+	asked    *PVC // our set-up, which awaits its answer
+	resetDue bool
 }
 
 // NewSession returns the session for a new connection. cfg.Send is given whole frames.
@@ -46,6 +50,10 @@ func (s *Session) Receive(now time.Time, frame []byte) error {
 	}
 	packet := frame[HeaderSize:]
 	switch t := x25.Type(packet[2]); {
+	case t == typeSetup && (!s.started || s.asked != nil):
+		return s.receiveSetup(now, packet)
+	case s.asked != nil:
+		return layer.Errorf("packet type", "%02X before the answer to the PVC set-up; discarded", packet[2])
 	case isLocal(t): // §6.4
 		return layer.Errorf("packet type", "%v has no meaning over TCP; discarded", t)
 	case isReject(packet):
@@ -88,7 +96,13 @@ func (s *Session) start() {
 }
 
 func (s *Session) notify(now time.Time, e x25.Event) {
-	s.start()
+	switch s.start(); {
+	case s.resetDue && e.Kind == x25.EventReset: // which loses nothing, so the user is not told
+		return
+	case s.resetDue: // a permanent circuit starts with a reset, ahead of any data (§6.5)
+		_ = s.Reset(now, x25.NoInformation)
+		s.resetDue = false
+	}
 	if e.Kind == x25.EventCleared {
 		s.timer = now.Add(linger)
 	}

@@ -1,0 +1,27 @@
+//go:build !linux
+
+package devices
+
+import "errors"
+
+var errLinuxOnly = errors.New("synchronous cards, RTS/CTS and carrier detect need Linux")
+
+// OpenSerial opens a serial port for start-stop framing.
+func OpenSerial(s Serial) (Device, error) {
+	if s.RTSCTS || s.CarrierDetect {
+		return nil, errLinuxOnly
+	}
+	port, err := s.open()
+	if err != nil {
+		return nil, err
+	}
+	return StartStop(port), nil
+}
+
+// OpenSynchronous opens a synchronous card's tty.
+func OpenSynchronous(string, bool) (Device, error) { return nil, errLinuxOnly }
+
+// OpenInterface opens a generic HDLC network device.
+func OpenInterface(string) (Device, error) { return nil, errLinuxOnly }
+
+func describe(path string) Port { return Port{Path: path} }
