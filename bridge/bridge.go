@@ -1,5 +1,5 @@
 // Package bridge turns a terminal's AP-path requests into TCAP dialogues with a service point, and the
-// outcomes into responses.
+// outcomes into responses. With a [Responder] and [Bridge.Deliver] it also works the other way.
 //
 // No standard joins the two protocols. The rules are this project's own, and docs/bridging.md states
 // them. Like the layers that it joins, a [Bridge] owns no socket, goroutine or clock.
@@ -19,8 +19,6 @@ import (
 // limit only by resetting or reusing them while their dialogues are open.
 const maxOpen = 1024
 
-const invokeID = 1
-
 var (
 	errNoMapping = errors.New("no rule maps this request")
 	errTooMany   = fmt.Errorf("the terminal has %d dialogues open", maxOpen)
@@ -39,6 +37,7 @@ type Config struct {
 // Transaction is a request and what became of it.
 type Transaction struct {
 	Request appath.Message // without its data
+	Inbound bool           // the SS7 side began it, and the Request is ours
 	Started time.Time
 	ID      tcap.TransactionID // if a dialogue was opened
 
@@ -46,20 +45,22 @@ type Transaction struct {
 	Cause    error // of a failure
 	Response []byte
 	Silent   bool // there is no response, so that the terminal retransmits
-	Late     bool // the path had been reset or used again, so the response went to no one
+	Late     bool // the path or the dialogue had moved on, so the response went to no one
 }
 
-// Bridge serves one terminal. It is not safe for concurrent use.
+// Bridge serves one AP-path peer. It is not safe for concurrent use.
 type Bridge struct {
-	cfg  Config
-	open int
+	cfg        Config
+	open       int
+	deliveries map[uint8]*delivery // by path
 
 	parameters []ase.Parameter
+	values     [4]byte // of the short parameters
 	scratch    []byte
 }
 
 // New returns a bridge with no transactions.
-func New(cfg Config) *Bridge { return &Bridge{cfg: cfg} }
+func New(cfg Config) *Bridge { return &Bridge{cfg: cfg, deliveries: map[uint8]*delivery{}} }
 
 // Open returns the number of transactions that await the service point.
 func (b *Bridge) Open() int { return b.open }
@@ -79,31 +80,6 @@ func (b *Bridge) Request(now time.Time, e appath.Event) {
 	case b.open > maxOpen:
 		t.fail(now, Unavailable, errTooMany)
 	default:
-		b.forward(now, t, e.Message.Data)
-	}
-}
-
-func (b *Bridge) forward(now time.Time, t *transaction, data []byte) {
-	r := t.rule
-	t.serviceClass[0] = r.ServiceClass
-	b.parameters = append(b.parameters[:0], ase.Parameter{Tag: ase.ServiceClass, Value: t.serviceClass[:]})
-	if len(data) > 0 {
-		b.parameters = append(b.parameters, ase.Parameter{Tag: ase.ApplicationTransfer, Value: data})
-	}
-	b.parameters = append(b.parameters, r.Parameters...)
-	b.scratch = r.Wrapper.Append(b.scratch[:0], b.parameters...)
-	clear(b.parameters)
-
-	d, err := b.cfg.Stack.Begin(now, r.Route, t, tcap.Component{
-		Type: tcap.Invoke, InvokeID: invokeID, Code: r.Operation.Code(), Parameter: b.scratch, Timeout: r.Timeout,
-	})
-	switch {
-	case errors.Is(err, tcap.ErrTooLong):
-		b.scratch = nil
-		t.fail(now, TooLong, fmt.Errorf("%d octets are more than SCCP can carry", len(data)))
-	case err != nil:
-		t.fail(now, Unavailable, err)
-	default:
-		t.ID = d.ID()
+		t.begin(now, e.Message.Data)
 	}
 }

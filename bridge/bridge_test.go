@@ -197,6 +197,46 @@ func TestTooLong(t *testing.T) {
 	play(t, false, NewRules(NewRule()), created+strings.Repeat(part, 18)+"1s < RESN2 0 FFFF01\n 1s < too long\n 1s < tcap 6403 490107")
 }
 
+func TestChainedRequests(t *testing.T) {
+	rule := NewRule()
+	rule.Chain = true
+	const (
+		first = `
+			0s > MDFY 0 AA*3584 BB*400
+			0s < tcap 62820E25 48<ID> 6C820E1B A1820E17 020101 0201EF 31820E0D 9F300102 9F31820E00 AA*3584 9F290101
+		`
+		second = "1s < tcap 658201B8 48<ID> 490107 6C8201AB A18201A7 020102 0201EF 3182019D 9F300102 9F31820190 BB*400 9F290100\n"
+	)
+	for name, script := range map[string]string{
+		"each part follows the last one's result": "1s > tcap 6510 480107 49<ID> 6C05 A203020101\n" + second + `
+			2s > tcap 640D 49<ID> 6C05 A203020102
+			2s < RESN2 0
+			2s < result`,
+		"or an empty Continue, after which only the last part is timed": "1s > tcap 6509 480107 49<ID>\n" + second + `
+			5.5s > tcap 640D 49<ID> 6C05 A203020102
+			5.5s < RESN2 0
+			5.5s < result`,
+		"an End before the last part is no success": `
+			1s > tcap 640D 49<ID> 6C05 A203020101
+			1s < RESN2 0 FFFF04
+			1s < aborted`,
+		"an error stops the chain": `
+			1s > tcap 6513 480107 49<ID> 6C08 A306 020101 0201FC
+			1s < RESN2 0 FFFC00
+			1s < error
+			1s < tcap 6403 490107`,
+	} {
+		t.Run(name, func(t *testing.T) { play(t, false, NewRules(rule), first+script) })
+	}
+	play(t, false, NewRules(rule), created) // what fits goes as it is
+}
+
+func TestTheHeaderIsCarried(t *testing.T) {
+	rule := NewRule()
+	rule.CarryHeader = true
+	play(t, false, NewRules(rule), "0s > STUS 0\n 0s < tcap 621B 48<ID> 6C13 A111 020101 0201EF 3109 9F300102 9F32022106")
+}
+
 func TestForwardedDuplicates(t *testing.T) {
 	play(t, true, NewRules(NewRule()), created+succeeded+createdAgain)
 }

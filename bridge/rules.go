@@ -31,6 +31,8 @@ type Rule struct {
 	Wrapper      ase.Wrapper
 	Route        tcap.Route
 	Timeout      time.Duration
+	Chain        bool // send a request that is too long for SCCP in parts
+	CarryHeader  bool // send the request's type and user class too, for a gateway at the other end
 
 	Failure         Template
 	FailUnavailable bool // tell the terminal that the service point is unavailable, rather than let it retransmit
@@ -47,8 +49,10 @@ var operations = map[appath.Type]ase.Operation{
 	appath.CRAT: ase.DCRT, appath.ACRT: ase.DCRT, appath.MDFY: ase.DSET, appath.DELE: ase.DDEL, appath.DGET: ase.DGET,
 }
 
-// TellsState reports whether a request is a terminal's word about itself, for which the ASE has no operation.
-func TellsState(t appath.Type) bool { return t == appath.STUS || t == appath.DTST || t == appath.DEND }
+// TellsState reports whether a request is a node's word about itself, for which the ASE has no operation.
+func TellsState(t appath.Type) bool {
+	return t == appath.STUS || t == appath.DTST || t == appath.DEND || t == appath.RECV
+}
 
 // Override changes the rule for some requests.
 type Override struct {
@@ -90,6 +94,8 @@ func (rs *Rules) For(t appath.Type, userClass uint8) *Rule {
 	r := rs.base
 	if op, ok := operations[t]; ok {
 		r.Action, r.Operation = Forward, op
+	} else if r.CarryHeader { // the far end has a counterpart for every request
+		r.Action, r.Operation = Forward, ase.DSET
 	} else if TellsState(t) {
 		r.Action = Answer
 	}

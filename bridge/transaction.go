@@ -18,10 +18,12 @@ var (
 // transaction is the TC-user of one request's dialogue.
 type transaction struct {
 	Transaction
-	bridge       *Bridge
-	rule         *Rule
-	ticket       appath.Ticket
-	serviceClass [1]byte
+	bridge    *Bridge
+	rule      *Rule
+	ticket    appath.Ticket
+	invokeID  int8   // of the latest Invoke
+	unsent    []byte // the parts of a chain that are still to come
+	partTaken bool   // the service point is ready for the next
 }
 
 // Notify implements [tcap.User].
@@ -32,6 +34,9 @@ func (t *transaction) Notify(now time.Time, e tcap.Event) {
 	case tcap.EventUserAbort:
 		t.fail(now, Aborted, e.Err)
 	case tcap.EventTimeout:
+		if e.InvokeID != t.invokeID { // an earlier part, which the service point took without a result
+			return
+		}
 		e.Dialogue.Abort(now)
 		t.fail(now, Unavailable, fmt.Errorf("no answer in %v; the operation may have been performed", t.rule.Timeout))
 	default: // a returned message, or an abort by TC
@@ -43,6 +48,7 @@ func (t *transaction) Notify(now time.Time, e tcap.Event) {
 func (t *transaction) receive(now time.Time, e tcap.Event) {
 	var rejects []tcap.Component
 	objected := false
+	t.partTaken = len(e.Components) == 0
 	for i := range e.Components {
 		switch c := &e.Components[i]; {
 		case c.Type == tcap.Invoke:
@@ -60,6 +66,11 @@ func (t *transaction) receive(now time.Time, e tcap.Event) {
 		}
 	case e.Kind == tcap.EventEnd:
 		t.fail(now, Aborted, errNoAnswer)
+	case t.partTaken && len(t.unsent) > 0:
+		if err := e.Dialogue.Continue(now, append(rejects, t.nextPart())...); err != nil {
+			e.Dialogue.Abort(now)
+			t.fail(now, Unavailable, err)
+		}
 	case rejects != nil || objected:
 		_ = e.Dialogue.Continue(now, rejects...) // if they are lost, our own time-out still runs
 	}
@@ -84,6 +95,9 @@ func (t *transaction) take(now time.Time, c *tcap.Component) {
 		t.takeError(now, c.Code, parameters)
 	case c.Parameter != nil && (!valid || op != t.rule.Operation):
 		t.fail(now, Rejected, fmt.Errorf("the result is of operation %v, not of %v", c.Code, t.rule.Operation))
+	case c.InvokeID != t.invokeID:
+	case len(t.unsent) > 0:
+		t.partTaken = c.Type == tcap.ResultLast
 	default:
 		t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
 		if len(t.Response) > appath.MaxData {

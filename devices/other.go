@@ -2,7 +2,11 @@
 
 package devices
 
-import "errors"
+import (
+	"errors"
+
+	"go.bug.st/serial"
+)
 
 var errLinuxOnly = errors.New("synchronous cards, RTS/CTS and carrier detect need Linux")
 
@@ -24,4 +28,12 @@ func OpenSynchronous(string, bool) (Device, error) { return nil, errLinuxOnly }
 // OpenInterface opens a generic HDLC network device.
 func OpenInterface(string) (Device, error) { return nil, errLinuxOnly }
 
-func describe(path string) Port { return Port{Path: path} }
+// Ports lists the serial ports.
+func Ports() ([]Port, error) {
+	paths, err := serial.GetPortsList()
+	ports := []Port{}
+	for _, path := range paths {
+		ports = append(ports, Port{Path: path})
+	}
+	return ports, err
+}

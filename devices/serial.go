@@ -1,7 +1,6 @@
 package devices
 
 import (
-	"cmp"
 	"fmt"
 
 	"go.bug.st/serial"
@@ -55,17 +54,4 @@ type Port struct {
 	// StablePath stays the same when adapters are plugged in in another order. Not every port has one.
 	StablePath string `json:"stable_path,omitempty"`
 	Driver     string `json:"driver,omitempty"`
-}
-
-// Preferred returns the path to put in a configuration.
-func (p Port) Preferred() string { return cmp.Or(p.StablePath, p.Path) }
-
-// Ports lists the serial ports.
-func Ports() ([]Port, error) {
-	paths, err := serial.GetPortsList()
-	ports := []Port{}
-	for _, path := range paths {
-		ports = append(ports, describe(path))
-	}
-	return ports, err
 }

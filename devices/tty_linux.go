@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"sync/atomic"
 	"time"
 
@@ -163,18 +162,4 @@ func (t *tty) Close() error {
 		return unix.IoctlSetInt(fd, unix.TCFLSH, unix.TCOFLUSH)
 	})
 	return t.File.Close()
-}
-
-func describe(path string) Port {
-	p := Port{Path: path}
-	if driver, err := os.Readlink(filepath.Join("/sys/class/tty", filepath.Base(path), "device/driver")); err == nil {
-		p.Driver = filepath.Base(driver)
-	}
-	links, _ := filepath.Glob("/dev/serial/by-id/*") // the pattern is valid
-	for _, link := range links {
-		if target, _ := filepath.EvalSymlinks(link); target == path {
-			p.StablePath = link
-		}
-	}
-	return p
 }

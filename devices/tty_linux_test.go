@@ -2,6 +2,7 @@ package devices
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -119,4 +120,26 @@ func TestCarrier(t *testing.T) {
 	}
 	echo, _ := io.ReadAll(io.LimitReader(far, 13))
 	wiretest.Equal(t, echo, digits)
+}
+
+func TestPorts(t *testing.T) {
+	root := t.TempDir()
+	for path, content := range map[string]string{
+		"sys/class/tty/ttyS0/type": "4\n", "sys/class/tty/ttyS0/device/driver": "-> serial8250",
+		"sys/class/tty/ttyS1/type": "0\n", "sys/class/tty/ttyS1/device/driver": "-> serial8250",
+		"sys/class/tty/ttyUSB0/device/driver": "-> ../ftdi_sio", "sys/class/tty/console/dev": "5:1",
+		"dev/ttyUSB0": "", "dev/serial/by-id/usb-FTDI": "-> ../../ttyUSB0",
+	} {
+		path = filepath.Join(root, path)
+		_ = os.MkdirAll(filepath.Dir(path), 0o700)
+		if target, isLink := strings.CutPrefix(content, "-> "); isLink {
+			_ = os.Symlink(target, path)
+		} else {
+			_ = os.WriteFile(path, []byte(content), 0o600)
+		}
+	}
+	ports, err := portsUnder(root)
+	if got := strings.ReplaceAll(fmt.Sprint(ports), root, ""); got != "[{/dev/ttyS0  serial8250} {/dev/ttyUSB0 /dev/serial/by-id/usb-FTDI ftdi_sio}]" {
+		t.Errorf("got %s, %v", got, err)
+	}
 }

@@ -24,7 +24,7 @@ func demoCommand() *cli.Command {
 			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			choice(&options.Transport, "transport", "tcp", "the uplink's transport", transport.Protocols),
 			sole("protocol", "m3ua", "the uplink's protocol"),
-			sole("line", "xot", "the terminal's line"),
+			choice(&options.Serial, "line", "xot", "the terminal's line", map[string]bool{"xot": false, "serial": true}),
 		}, logFlags(&logging, "error")...),
 		Action: func(c *cli.Context) (err error) {
 			p := newProcess(c, logging)

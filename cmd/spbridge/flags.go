@@ -11,12 +11,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/spbridge/spbridge/appath"
-	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/process"
-	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/transport"
-	"github.com/spbridge/spbridge/x25"
 )
 
 // value is a flag's value, which is checked as the command line is read.
@@ -61,7 +57,7 @@ func sole(name, only, usage string) cli.Flag {
 	return choice(new(bool), name, only, usage, map[string]bool{only: true})
 }
 
-func between[T ~int | ~uint8 | ~uint32](least, most T) func(string) (T, error) {
+func between[T ~int | ~uint8 | ~uint16 | ~uint32](least, most T) func(string) (T, error) {
 	return func(s string) (T, error) {
 		n, err := strconv.ParseInt(s, 10, 64)
 		if err != nil || n < int64(least) || n > int64(most) {
@@ -97,26 +93,4 @@ func logFlags(l *process.Logging, level string) []cli.Flag {
 func newProcess(c *cli.Context, l process.Logging) *process.Process {
 	l.To = c.App.ErrWriter
 	return process.New(l)
-}
-
-// terminalOptions are those of the commands that act as a terminal.
-type terminalOptions struct {
-	xot             string
-	calling, called x25.Address
-	request         appath.Request
-}
-
-func (o *terminalOptions) flags() []cli.Flag {
-	return []cli.Flag{
-		option(&o.xot, "xot", "127.0.0.1:1998", "the gateway's `HOST:PORT`", parseAddress),
-		option(&o.calling, "calling", "44020001", "our X.121 `ADDRESS`", x25.ParseAddress),
-		option(&o.called, "called", "", "the called X.121 `ADDRESS`", x25.ParseAddress),
-		option(&o.request.UserClass, "user-class", "6", "the requests' user class `N`", between[uint8](1, 8)),
-		option(&o.request.Timeout, "timeout", "8s", "the `TIME` to wait for a response", atLeast(time.Millisecond)),
-		option(&o.request.Retries, "retries", "2", "retransmit a request `N` times", between(0, appath.MaxRetries)),
-	}
-}
-
-func (o *terminalOptions) dialer(p *process.Process) line.Dialer {
-	return line.Dialer{Loop: p.Loop, Network: p.Sockets, Remote: o.xot, Profile: x25.NSSP(), Setup: sim.NSSPCall(o.calling, o.called)}
 }

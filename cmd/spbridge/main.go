@@ -31,7 +31,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 		OnUsageError:              wrongFlag,
 		Action:                    needsCommand,
 		Commands: withUsageErrors(
-			demoCommand(), initCommand(), checkCommand(), runCommand(), sendCommand(),
+			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(),
 			&cli.Command{
 				Name: "sim", Usage: "play the terminal or the NSP, to commission one side before the other exists",
 				Action: needsCommand, Subcommands: withUsageErrors(nsspCommand(), nspCommand()),

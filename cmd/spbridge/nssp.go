@@ -17,7 +17,6 @@ func nsspCommand() *cli.Command {
 	var options terminalOptions
 	var logging process.Logging
 	work := sim.Workload{Prefix: fmt.Sprintf("sim-%06x-", rand.N(1<<24))} // an earlier run may have left records
-	terminal := sim.NSSPConfig{Redial: time.Second}
 	return &cli.Command{
 		Name:  "nssp",
 		Usage: "play a terminal that creates, changes, reads and deletes records, and checks each response",
@@ -25,14 +24,17 @@ func nsspCommand() *cli.Command {
 			option(&work.Count, "count", "0", "stop after `N` requests; 0 is never", between(0, math.MaxInt32)),
 			option(&work.Interval, "interval", "1s", "the `TIME` between one record's requests", atLeast(0)),
 			option(&work.Parallel, "parallel", "1", "work on `N` records at a time", between(1, 128)),
-			option(&terminal.Calls, "calls", "1", "keep `N` calls up", between(1, 1024)),
+			option(&options.Calls, "calls", "1", "keep `N` calls up on each line", between(1, 1024)),
 			&cli.BoolFlag{Name: "quiet", Usage: "print only failures and the totals"},
 		}, logFlags(&logging, "info")),
 		Action: func(c *cli.Context) error {
+			if err := options.complete(c); err != nil {
+				return err
+			}
 			p := newProcess(c, logging)
 			defer p.Close()
 			var total, failed int
-			work.Request, terminal.Dialer = options.request, options.dialer(p)
+			work.Request, options.Redial = options.request, time.Second
 			work.Finished = func(time.Time) { p.Finish(nil) }
 			work.Report = func(s sim.Step, took time.Duration, err error) {
 				outcome := "ok"
@@ -45,7 +47,10 @@ func nsspCommand() *cli.Command {
 				}
 			}
 			err := p.Run(func(time.Time) (process.Stop, error) {
-				t := sim.StartNSSP(p.Log, terminal)
+				t, err := sim.StartNSSP(p.Host(), options.NSSPConfig)
+				if err != nil {
+					return nil, err
+				}
 				work.Start(p.Loop, t)
 				return p.StopOf(t), nil
 			})

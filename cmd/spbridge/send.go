@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
@@ -26,7 +27,7 @@ func sendCommand() *cli.Command {
 		Name:        "send",
 		Usage:       "act as a terminal for one request, and print the response",
 		ArgsUsage:   "TYPE [DATA]",
-		Description: "TYPE is CRAT, ACRT, MDFY, DELE, DGET, STUS, DTST or DEND. The exit status is 1 if there is no\nresponse, or if it reports a failure. The path is reset first, so never use a live terminal's address.",
+		Description: "TYPE is CRAT, ACRT, MDFY, DELE, DGET, STUS, DTST, DEND, or a code in hex. The exit status is 1 if\nthere is no response, or if it reports a failure.\nThe path is reset first, so never use a live terminal's address.",
 		Flags: append(append(options.flags(),
 			option(&paths, "path", "", "send on path `N`, not on any free one", func(s string) ([]uint8, error) {
 				path, err := between[uint8](0, 127)(s)
@@ -38,17 +39,18 @@ func sendCommand() *cli.Command {
 			&cli.BoolFlag{Name: "json", Usage: "print the response as JSON"},
 		), logFlags(&logging, "error")...),
 		Action: func(c *cli.Context) error {
-			if err := readRequest(c, &options.request); err != nil {
+			if err := cmp.Or(options.complete(c), readRequest(c, &options.request)); err != nil {
 				return err
 			}
-			path, release, err := sim.ClaimPath(options.calling, paths)
+			path, release, err := sim.ClaimPath(options.Setup.Calling, paths)
 			if err != nil {
 				return err
 			}
 			defer release()
 			p := newProcess(c, logging)
 			defer p.Close()
-			response, err := sim.Exchange(p, options.dialer(p), path, options.request)
+			options.Paths.Paths, options.Paths.Profile.Requests[appath.NSSP] = []uint8{path}, []appath.Type{options.request.Type}
+			response, err := sim.Exchange(p, options.NSSPConfig, options.request)
 			if err != nil {
 				return err
 			}
@@ -62,7 +64,6 @@ func sendCommand() *cli.Command {
 }
 
 func readRequest(c *cli.Context, r *appath.Request) (err error) {
-	profile := appath.NSSPProfile()
 	switch {
 	case c.NArg() == 0 || c.NArg() > 2:
 		return usagef(c, "give TYPE and one DATA at most, after all flags")
@@ -71,7 +72,7 @@ func readRequest(c *cli.Context, r *appath.Request) (err error) {
 	case strings.HasPrefix(c.Args().Get(1), "-"): // a misplaced flag must not be sent as an order
 		return usagef(c, "put %s before TYPE; give data that starts with a dash in hex", c.Args().Get(1))
 	}
-	if r.Type, err = profile.RequestType(appath.NSSP, c.Args().First()); err != nil {
+	if r.Type, err = requestType(c.Args().First()); err != nil {
 		return usagef(c, "%v", err)
 	}
 	if r.Data = []byte(c.Args().Get(1)); c.IsSet("file") {
@@ -88,6 +89,15 @@ func readRequest(c *cli.Context, r *appath.Request) (err error) {
 		return appath.ErrTooLong
 	}
 	return nil
+}
+
+// requestType takes any code, for the sms profile, but only a name that an NSSP sends.
+func requestType(s string) (appath.Type, error) {
+	if _, err := config.ParseHex(s); err == nil {
+		return config.ParseType(s)
+	}
+	profile := appath.NSSPProfile()
+	return profile.RequestType(appath.NSSP, s)
 }
 
 // readLimited has room for the longest request, even in hex with spaces.

@@ -13,6 +13,7 @@ import (
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/internal/station"
 	"github.com/spbridge/spbridge/internal/trace"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -32,21 +33,44 @@ const maxFile = 64 << 20
 
 // Config is a valid configuration, with its defaults filled in.
 type Config struct {
-	Node      ss7.Config
-	Lines     []line.Config
-	Terminals []Terminal
-	Trace     trace.Config // with no File, there is none
-	Warnings  Problems
+	Node       ss7.Config
+	Lines      []line.Config
+	Terminals  []Terminal
+	LegacyNSPs []LegacyNSP
+	Inbound    []Inbound
+	Trace      trace.Config // with no File, there is none
+	Warnings   Problems
+}
+
+// Peer is a node that the gateway speaks AP path with.
+type Peer struct {
+	Name     string
+	Paths    appath.Config // its settings only, with the gateway's role
+	Rules    *bridge.Rules // for its requests
+	Circuits []Circuit
+}
+
+// Circuit names a permanent circuit.
+type Circuit struct {
+	Line    string
+	Channel uint16
 }
 
 // Terminal is an NSSP that may call the gateway.
 type Terminal struct {
-	Name      string
+	Peer
 	Addresses []x25.Address
 	Allow     transport.Allow
+	Lines     []string // any, if empty
 	MaxCalls  int
-	Paths     appath.Config // its settings only
-	Rules     *bridge.Rules
+}
+
+// LegacyNSP is an NSP on X.25, which the gateway calls as an NSSP.
+type LegacyNSP struct {
+	Peer
+	Lines   []string
+	Calls   int // on each
+	Calling station.Calling
 }
 
 // Load reads a file. If that has mistakes, the error is [Problems].
@@ -69,10 +93,12 @@ func Load(path string) (*Config, error) {
 // reader holds what one part of the file needs to know of the others.
 type reader struct {
 	Config
-	root      *table
-	notation  mtp3.Notation
-	uplinks   map[string]*table
-	listeners map[string]string // who has each transport and address
+	root                      *table
+	notation                  mtp3.Notation
+	uplinks, lines, peerNames map[string]*table
+	peers                     []peerTable
+	pointCodes                map[string]mtp3.PointCode // of the service points
+	listeners                 map[string]string         // who has each address or device
 }
 
 // Parse reads the content of the file at path.
@@ -82,12 +108,19 @@ func Parse(path string, content []byte) (*Config, error) {
 	if !ok {
 		return nil, s.mistakes
 	}
-	r := &reader{root: s.table("", "", "", values), uplinks: map[string]*table{}, listeners: map[string]string{}}
+	r := &reader{
+		root: s.table("", "", "", values), uplinks: map[string]*table{}, lines: map[string]*table{}, peerNames: map[string]*table{},
+		pointCodes: map[string]mtp3.PointCode{}, listeners: map[string]string{},
+	}
 	r.readNode()
 	r.readTrace()
 	r.readUplinks()
-	r.readTerminals(r.readServicePoints())
 	r.readLines()
+	r.readTerminals()
+	r.readLegacyNSPs()
+	r.chooseServicePoints(r.readServicePoints())
+	r.readInbound()
+	r.warnOfOpenLines()
 	if s.reportUnknownKeys(); s.mistakes != nil {
 		return nil, s.mistakes.sorted()
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/ua"
+	"github.com/spbridge/spbridge/x25"
 )
 
 func parse(t *testing.T, text string) *Config {
@@ -51,7 +52,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"defaults":    edit(`service_point = "nsp"`, "", "ssn = 244", "", "service_class = 2", "", `listen = "127.0.0.1:1998"`, ""),
 	} {
 		got, want := parse(t, text), parse(t, Example)
-		got.Lines[0].Profile.Diagnose, want.Lines[0].Profile.Diagnose = nil, nil // functions never compare equal
+		got.Lines[0].Profile, want.Lines[0].Profile = x25.Profile{}, x25.Profile{} // its functions never compare equal
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%s:\ngot  %+v\nwant %+v", name, got, want)
 		}
@@ -90,34 +91,45 @@ func TestTheMostSpecificMapWins(t *testing.T) {
 // Each case has one mistake, on the line that is marked.
 func TestMistakes(t *testing.T) {
 	const uplink, terminal = "[[uplink]]\nname = 'b'\n", "[[terminal]]\nname = 'b'\n"
+	const serial = "[[line]]\nname = 'b'\ntype = 'serial'\ndevice = '/dev/x'\n"
 	for text, want := range map[string]string{
-		"[trace]\nfile = 5s #!":                                      "in quotes",
-		"[trace]\nfile\u3000= 'x' #!":                                "ASCII spaces",
-		"# \x93\x8c\x8b\x9e #!":                                      "not UTF-8",
-		"[tracing] #!":                                               "unknown key",
-		"[[trace]] #!":                                               "write [trace]",
-		"[map] #!":                                                   "write [[map]]",
-		"[[line]]\nname = 'xot' #!\nlisten = ':1'":                   "is used on line 20",
-		"[[line]] #!\nname = 'b'":                                    `line "xot" listens on 127.0.0.1:1998 already`,
-		"[[line]]\nname = 'b'\nlisten = 1998 #!":                     "text in quotes",
-		"[[line]]\nname = 'b'\nlisten = '::1:1998' #!":               "not host:port",
-		"[[line]]\nname = 'b'\nlisten = ':1'\nallow = [] #!":         "empty",
-		"[[line]]\nname = 'b'\nlisten = ':1'\nallow = '10.*' #!":     "no IP address or network",
-		terminal + "addresses = [\n'1', # ]\n'2']\nmax_calls = 0 #!": "from 1 to",
-		terminal + "addresses = ['44020001'] #!":                     `belongs to terminal "tokyo-1"`,
-		terminal + "addresses = ['1']\nduplicates = 'foward' #!":     `did you mean "forward"`,
-		"[[uplink]] #!\nname = 'b'":                                  "connect: missing",
-		uplink + "connect = 'a:1'\nlisten = '[::1]:1' #!":            "either connects or listens",
-		uplink + "connect = ['a:1', 'b:2'] #!":                       "one port",
-		uplink + "transport = 'tcp'\nconnect = ['a:1', 'b:1'] #!":    "TCP lacks",
-		uplink + "connect = 'a:1'\nrouting_context = -1 #!":          "0 to 4294967295",
-		"[[service_point]]\nname = 'b'\npoint_code = 33059 #!":       "the gateway's own",
-		"[[map]]\ntype = 'RECV' #!":                                  "no request of an NSSP",
-		"[[map]]\noperation = 'DCRT'\nanswer = '' #!":                "either answered here or forwarded",
-		"[[map]]\noperation = 300 #!":                                "no operation",
-		"[[map]]\nfailure = '' #!":                                   "means success",
-		"[[map]]\nparameters = [{ tag = '9F' }] #!":                  "no BER tag",
-		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!":      `did you mean "value"`,
+		"[trace]\nfile = 5s #!":                                                               "in quotes",
+		"[trace]\nfile\u3000= 'x' #!":                                                         "ASCII spaces",
+		"# \x93\x8c\x8b\x9e #!":                                                               "not UTF-8",
+		"[tracing] #!":                                                                        "unknown key",
+		"[[trace]] #!":                                                                        "write [trace]",
+		"[map] #!":                                                                            "write [[map]]",
+		"[[line]]\nname = 'xot' #!\nlisten = ':1'":                                            "is used on line 20",
+		"[[line]] #!\nname = 'b'":                                                             `line "xot" listens on 127.0.0.1:1998 already`,
+		"[[line]]\nname = 'b'\nlisten = 1998 #!":                                              "text in quotes",
+		"[[line]]\nname = 'b'\nlisten = '::1:1998' #!":                                        "not host:port",
+		"[[line]]\nname = 'b'\nlisten = ':1'\nallow = [] #!":                                  "empty",
+		"[[line]]\nname = 'b'\nlisten = ':1'\nallow = '10.*' #!":                              "no IP address or network",
+		terminal + "addresses = [\n'1', # ]\n'2']\nmax_calls = 0 #!":                          "from 1 to",
+		terminal + "addresses = ['44020001'] #!":                                              `belongs to terminal "tokyo-1"`,
+		terminal + "addresses = ['1']\nduplicates = 'foward' #!":                              `did you mean "forward"`,
+		"[[uplink]] #!\nname = 'b'":                                                           "connect: missing",
+		uplink + "connect = 'a:1'\nlisten = '[::1]:1' #!":                                     "either connects or listens",
+		uplink + "connect = ['a:1', 'b:2'] #!":                                                "one port",
+		uplink + "transport = 'tcp'\nconnect = ['a:1', 'b:1'] #!":                             "TCP lacks",
+		uplink + "connect = 'a:1'\nrouting_context = -1 #!":                                   "0 to 4294967295",
+		"[[service_point]]\nname = 'b'\npoint_code = 33059 #!":                                "the gateway's own",
+		"[[map]]\ntype = 'RECV' #!":                                                           "no one sends the gateway RECV",
+		"[[map]]\noperation = 'DCRT'\nanswer = '' #!":                                         "either answered here or forwarded",
+		serial + "[line.lapb]\nk = 8 #!":                                                      "from 1 to 7",
+		serial + "[line.timers]\nrestrat = '1s' #!":                                           `did you mean "restart"`,
+		serial + "listen = ':1' #!":                                                           `it belongs in [[uplink]] or a [[line]] of type "xot"`,
+		serial + "incoming_channels = '1-8'\nchannels = '8-9' #!":                             "overlap",
+		serial + "[[line]]\nname = 'c'\ntype = 'sync'\ndevice = '/dev/x' #!":                  `line "b" has`,
+		"[[line]]\nname = 'b'\ntype = 'seriel' #!\ndevice = 'x'":                              `did you mean "serial"`,
+		terminal + "addresses = '1'\nuser_classes = [1] #!":                                   `set profile = "sms"`,
+		terminal + "pvcs = [{ line = 'xot', channel = 1 }, { line = 'xot', channel = 1 }] #!": "on channel 1 already",
+		"[[legacy_nsp]]\nname = 'b'\ncalling = '1'\nlines = 'xot' #!":                         "only listens",
+		"[[inbound]]\nto = 'tokyo-1'\ntype = 'CRAT' #!":                                       "use one of [RECV]",
+		"[[map]]\noperation = 300 #!":                                                         "no operation",
+		"[[map]]\nfailure = '' #!":                                                            "means success",
+		"[[map]]\nparameters = [{ tag = '9F' }] #!":                                           "no BER tag",
+		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!":                               `did you mean "value"`,
 	} {
 		text = Example + text
 		before, _, _ := strings.Cut(text, "#!")
@@ -129,12 +141,41 @@ func TestMistakes(t *testing.T) {
 	}
 }
 
+func TestTheExamplesAreValid(t *testing.T) {
+	top, _ := filepath.Glob("../../examples/*.toml")
+	nested, _ := filepath.Glob("../../examples/*/*.toml")
+	for _, path := range append(top, nested...) {
+		if cfg, err := Load(path); err != nil || cfg.Warnings != nil {
+			t.Errorf("%s: %v, %+v", path, err, cfg)
+		}
+	}
+	if len(top) == 0 || len(nested) == 0 {
+		t.Error("no examples were found")
+	}
+}
+
+func TestAProfileCanBeOverridden(t *testing.T) {
+	l := parse(t, Example+`
+		[[line]]
+		name = "b"
+		type = "serial"
+		device = "/dev/x"
+		role = "dte"
+		outgoing_channels = "5-9"
+		timers = { restart = "10s", clear_retries = 0 }
+		diagnostic_codes = { 21 = 99 }`).Lines[1]
+	if p := l.Profile; p.Restart != (x25.Timer{After: 10 * time.Second, Retries: 1}) || p.Clear != (x25.Timer{After: 180 * time.Second}) ||
+		p.Diagnose(x25.InvalidInP2) != 99 || p.Diagnose(x25.InvalidInP3) != 20 || l.Channels != (x25.Channels{Outgoing: x25.Range{First: 5, Last: 9}}) {
+		t.Errorf("got %+v", l)
+	}
+}
+
 func TestOpenListenersAreWarnedOf(t *testing.T) {
 	const allow = "allow = ['192.0.2.0/24']\n"
 	for want, texts := range [][]string{
 		{
 			edit("127.0.0.1:1998", "localhost:1998"), edit("127.0.0.1:1998", "[::1]:1998"),
-			edit("127.0.0.1:1998", ":1998", "[[line]]\n", "[[line]]\n"+allow),
+			edit("127.0.0.1:1998", ":1998", "\n[[line]]\n", "\n[[line]]\n"+allow),
 			edit("127.0.0.1:1998", ":1998", "[[terminal]]\n", "[[terminal]]\n"+allow),
 		},
 		{edit("127.0.0.1:1998", ":1998"), edit("127.0.0.1:1998", "gateway:1998"), edit(`connect = "127.0.0.1`, `listen = "[::]`)},

@@ -20,6 +20,7 @@ import (
 
 var (
 	onUnavailable = map[string]bool{"silent": false, "fail": true}
+	longRequests  = map[string]bool{"refuse": false, "chain": true}
 	wrappers      = map[string]ase.Wrapper{"set": ase.Set, "sequence": ase.Sequence}
 )
 
@@ -50,6 +51,7 @@ func readRule(t *table) (cs changes) {
 	change(&cs, t, "priority", integer[uint8](0, 3), func(r *rule, v uint8) { r.Route.Priority = v })
 	change(&cs, t, "application_context", text(tcap.ParseOID), func(r *rule, v tcap.OID) { r.Route.Context = v })
 	change(&cs, t, "parameter_wrapper", oneOf(wrappers), func(r *rule, v ase.Wrapper) { r.Wrapper = v })
+	change(&cs, t, "long_requests", oneOf(longRequests), func(r *rule, v bool) { r.Chain = v })
 	return cs
 }
 
@@ -65,11 +67,13 @@ func (r *reader) readServicePoints() map[string]*bridge.Rules {
 		}
 		base := r.baseRule(d.PointCode)
 		readRule(t).apply(&base)
-		bases[d.Name] = base
+		set(t, "carry_header", &base.CarryHeader, boolean)
+		bases[d.Name], r.pointCodes[d.Name] = base, d.PointCode
 	}
 	overrides := map[string][]bridge.Override{}
+	types, classes := r.known()
 	for _, t := range r.root.each("map") {
-		o, points := readMap(t), list(t, "service_point", reference("service point", names))
+		o, points := readMap(t, types, classes), list(t, "service_point", reference("service point", names))
 		for name := range bases {
 			if points == nil || slices.Contains(points, name) {
 				overrides[name] = append(overrides[name], o)
@@ -116,11 +120,15 @@ func (r *reader) warnOfSharedListener(t *table, d ss7.Destination) {
 	}
 }
 
-func readMap(t *table) bridge.Override {
-	profile := appath.NSSPProfile()
-	o := bridge.Override{
-		Types:       list(t, "type", text(func(s string) (appath.Type, error) { return profile.RequestType(appath.NSSP, s) })),
-		UserClasses: list(t, "user_class", userClass),
+func readMap(t *table, types []appath.Type, classes []uint8) bridge.Override {
+	o := bridge.Override{Types: list(t, "type", messageType), UserClasses: list(t, "user_class", userClass)}
+	for _, selected := range o.Types {
+		if !slices.Contains(types, selected) {
+			t.mistake("type", "no one sends the gateway %v; use one of %v", selected, types)
+		}
+	}
+	for _, class := range o.UserClasses {
+		checkUserClass(t, "user_class", class, classes)
 	}
 	for _, selector := range []string{"service_point", "type", "user_class"} {
 		if t.has(selector) {

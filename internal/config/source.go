@@ -90,7 +90,11 @@ func locate(text string) map[string]int {
 		}
 		if keys := meta.Keys(); len(keys) > 0 {
 			path := strings.Join(keys[0], ".")
-			switch start := strings.TrimSpace(statement.String()); {
+			start := strings.TrimSpace(statement.String())
+			if parent := keys[0][0]; strings.HasPrefix(start, "[") && len(keys[0]) > 1 && counts[parent] > 0 { // in the latest [[parent]]
+				path = fmt.Sprint(parent, ".", counts[parent]-1, strings.TrimPrefix(path, parent))
+			}
+			switch {
 			case strings.HasPrefix(start, "[["):
 				if counts[path]++; counts[path] == 1 {
 					lines[path] = first

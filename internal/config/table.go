@@ -60,14 +60,23 @@ func (t *table) require(key, example string) {
 	}
 }
 
+// nested returns a key as a header has it.
+func (t *table) nested(key string) string {
+	if parent, _, ok := strings.Cut(t.path, "."); ok {
+		return parent + "." + key
+	}
+	return key
+}
+
 // sub returns the table [key], which is empty if the file has none.
 func (t *table) sub(key string) *table {
 	v, present := t.lookup(key)
 	values, ok := v.(map[string]any)
+	header := t.nested(key)
 	if present && !ok {
-		t.mistake(key, "there can be only one, and it is a table; write [%s]", key)
+		t.mistake(key, "there can be only one, and it is a table; write [%s]", header)
 	}
-	return t.source.table("["+key+"]", t.path+key+".", key, values)
+	return t.source.table("["+header+"]", t.path+key+".", strings.TrimSpace(t.label+" "+key), values)
 }
 
 // each returns the tables [[key]].
@@ -88,7 +97,7 @@ func (t *table) each(key string) []*table {
 		if name, ok := values["name"].(string); ok {
 			label = fmt.Sprintf("%s %q", key, name)
 		}
-		tables = append(tables, t.source.table("[["+key+"]]", fmt.Sprint(t.path, key, ".", i, "."), label, values))
+		tables = append(tables, t.source.table("[["+t.nested(key)+"]]", fmt.Sprint(t.path, key, ".", i, "."), label, values))
 	}
 	return tables
 }

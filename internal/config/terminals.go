@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -15,23 +16,27 @@ import (
 
 const (
 	defaultMaxCalls = 1024
+	defaultRedial   = 2 * time.Second
 	maxCount        = 1 << 20 // of connections
 )
 
-var (
-	duplicates  = map[string]bool{"replay": false, "forward": true}
-	resetFlags  = map[string]appath.Flags{"10": appath.FlagReset, "08": appath.FlagResetLow}
-	packetSizes = map[string]int{"128": 128, "256": 256, "512": 512, "1024": 1024, "2048": 2048, "4096": 4096}
-	userClass   = integer[uint8](1, 8)
-)
+// peerTable is a [[terminal]] or a [[legacy_nsp]], whose service point is settled once the maps have been read.
+type peerTable struct {
+	*table
+	*Peer
+}
 
-func (r *reader) readTerminals(rules map[string]*bridge.Rules) {
-	names, owners := map[string]*table{}, map[x25.Address]*table{}
+func (r *reader) readTerminals() {
+	owners := map[x25.Address]*table{}
 	tables := r.root.each("terminal")
-	for _, t := range tables {
-		terminal := Terminal{Name: readName(t, names), MaxCalls: defaultMaxCalls}
-		only(t, "profile", "nssp")
-		t.require("addresses", `["44020001"]`)
+	r.Terminals = make([]Terminal, len(tables))
+	for i, t := range tables {
+		terminal := &r.Terminals[i]
+		terminal.Allow, terminal.MaxCalls = list(t, "allow", text(parseNetwork)), defaultMaxCalls
+		r.readPeer(t, &terminal.Peer, appath.NSP, terminal.Allow)
+		if !t.has("pvcs") {
+			t.require("addresses", `["44020001"]`)
+		}
 		terminal.Addresses = list(t, "addresses", digits(parseCallingAddress))
 		for _, a := range terminal.Addresses {
 			if owner := owners[a]; owner != nil && owner != t {
@@ -39,20 +44,83 @@ func (r *reader) readTerminals(rules map[string]*bridge.Rules) {
 			}
 			owners[a] = t
 		}
-		terminal.Rules = rules[chooseServicePoint(t, rules)]
-		terminal.Allow = list(t, "allow", text(parseNetwork))
+		terminal.Lines = list(t, "lines", reference("line", r.lines))
 		set(t, "max_calls", &terminal.MaxCalls, integer(1, maxCount))
-
-		paths := &terminal.Paths
-		paths.Profile = appath.NSSPProfile()
-		set(t, "duplicates", &paths.ForwardDuplicates, oneOf(duplicates))
-		set(t, "reset_flag", &paths.ResetFlag, oneOf(resetFlags))
-		set(t, "reset_keeps_counter", &paths.ResetKeepsCounter, boolean)
-		set(t, "reset_user_class", &paths.UserClass, userClass)
-		r.Terminals = append(r.Terminals, terminal)
 	}
-	if tables == nil {
+	for _, l := range r.Lines {
+		if t := r.lines[l.Name]; t != nil && l.Address != (x25.Address{}) && owners[l.Address] == nil {
+			t.warn("address", "no terminal has %v among its addresses", l.Address)
+		}
+	}
+	if tables == nil && !r.root.has("legacy_nsp") {
 		r.root.warn("terminal", "there is no [[terminal]], so every call will be refused")
+	}
+}
+
+func (r *reader) readLegacyNSPs() {
+	tables := r.root.each("legacy_nsp")
+	r.LegacyNSPs = make([]LegacyNSP, len(tables))
+	for i, t := range tables {
+		nsp := &r.LegacyNSPs[i]
+		nsp.Calls, nsp.Calling.Redial = 1, defaultRedial
+		r.readPeer(t, &nsp.Peer, appath.NSSP, nil)
+		if !t.has("pvcs") {
+			t.require("lines", `["rack-3"], with the names of those to call on`)
+			t.require("calling", `"44020001", the address that the NSP knows its terminal by`)
+		}
+		nsp.Lines = list(t, "lines", reference("line", r.lines))
+		for _, name := range nsp.Lines {
+			if l := r.line(name); l != nil && l.Type == line.XOT && l.Connect == "" {
+				t.mistake("lines", `line %q only listens; to call over XOT, give a line connect = "HOST:1998"`, name)
+			}
+		}
+		setup := &nsp.Calling.Setup
+		setup.UserData = nsp.Paths.Profile.CallUserData
+		set(t, "calling", &setup.Calling, digits(x25.ParseAddress))
+		set(t, "called", &setup.Called, digits(x25.ParseAddress))
+		set(t, "calls", &nsp.Calls, integer(1, x25.MaxChannel))
+		set(t, "redial", &nsp.Calling.Redial, duration(100*time.Millisecond, time.Hour))
+	}
+}
+
+func (r *reader) line(name string) *line.Config {
+	if i := slices.IndexFunc(r.Lines, func(l line.Config) bool { return l.Name == name }); i >= 0 {
+		return &r.Lines[i]
+	}
+	return nil
+}
+
+// readPeer reads the keys that terminals and legacy NSPs share. role is the gateway's.
+func (r *reader) readPeer(t *table, p *Peer, role appath.Role, allow transport.Allow) {
+	p.Name, p.Paths = readName(t, r.peerNames), readPaths(t, role)
+	r.peers = append(r.peers, peerTable{t, p})
+	for _, pvc := range t.each("pvcs") {
+		r.readCircuit(pvc, p, allow)
+	}
+}
+
+func (r *reader) readCircuit(t *table, p *Peer, allow transport.Allow) {
+	var name string
+	c := line.Circuit{Allow: allow}
+	t.require("line", `"rack-3"`)
+	t.require("channel", "1")
+	set(t, "line", &name, reference("line", r.lines))
+	l := cmp.Or(r.line(name), &line.Config{})
+	c.Interface, c.PacketSize, c.Window = name, l.Profile.PacketSize, l.Profile.Window
+	if !l.Modulo128 {
+		c.Window = min(c.Window, 7)
+	}
+	set(t, "packet_size", &c.PacketSize, packetSize)
+	set(t, "window", &c.Window, window(l.Modulo128))
+	set(t, "interface", &c.Interface, text(parseName))
+	switch {
+	case !set(t, "channel", &c.Channel, integer[uint16](1, x25.MaxChannel)):
+	case l.Type == line.XOT && l.Connect != "":
+		t.mistake("line", "over XOT the gateway only answers PVC set-ups; use a line that listens")
+	case slices.ContainsFunc(l.Circuits, func(other line.Circuit) bool { return other.Channel == c.Channel }):
+		t.mistake("channel", "line %q has a permanent circuit on channel %d already; choose another", name, c.Channel)
+	default:
+		l.Circuits, p.Circuits = append(l.Circuits, c), append(p.Circuits, Circuit{name, c.Channel})
 	}
 }
 
@@ -63,39 +131,19 @@ func parseCallingAddress(s string) (x25.Address, error) {
 	return x25.ParseAddress(s)
 }
 
-func chooseServicePoint(t *table, rules map[string]*bridge.Rules) (name string) {
-	if !t.has("service_point") && len(rules) == 1 {
-		return slices.Collect(maps.Keys(rules))[0]
-	}
-	t.require("service_point", `"nsp", with the name of a [[service_point]]`)
-	set(t, "service_point", &name, reference("service point", rules))
-	return name
-}
-
-func (r *reader) readLines() {
-	names := map[string]*table{}
-	unlimited := slices.ContainsFunc(r.Terminals, func(t Terminal) bool { return t.Allow == nil })
-	tables := r.root.each("line")
-	for _, t := range tables {
-		l := line.Config{
-			Name: readName(t, names), Listen: "127.0.0.1:1998", Profile: x25.NSP(),
-			CallTimeout: line.DefaultCallTimeout, MaxPending: line.DefaultMaxPending,
+// chooseServicePoints gives a legacy NSP none unless it names one. Its RECV is then answered here.
+func (r *reader) chooseServicePoints(rules map[string]*bridge.Rules) {
+	for _, p := range r.peers {
+		var name string
+		switch set(p.table, "service_point", &name, reference("service point", rules)); {
+		case p.has("service_point"):
+			p.Rules = rules[name]
+		case p.Paths.Role == appath.NSSP:
+			p.Rules = bridge.NewRules(bridge.NewRule(), bridge.Override{Apply: func(r *bridge.Rule) { r.Action = bridge.Answer }})
+		case len(rules) == 1:
+			p.Rules = slices.Collect(maps.Values(rules))[0]
+		default:
+			p.require("service_point", `"nsp", with the name of a [[service_point]]`)
 		}
-		only(t, "type", "xot")
-		if set(t, "listen", &l.Listen, text(parseListenAddress)) || !t.has("listen") {
-			r.claim(t, transport.TCP, l.Listen)
-		}
-		l.Allow = list(t, "allow", text(parseNetwork))
-		set(t, "call_timeout", &l.CallTimeout, duration(10*time.Millisecond, time.Hour))
-		set(t, "max_pending", &l.MaxPending, integer(1, maxCount))
-		set(t, "packet_size", &l.Profile.PacketSize, digits(func(s string) (int, error) { return oneOf(packetSizes)(s) }))
-		set(t, "window", &l.Profile.Window, integer(2, 127))
-		if beyondLoopback(l.Listen) && l.Allow == nil && unlimited {
-			t.warn("listen", `anyone who reaches %s can call as a terminal; limit that with allow = ["192.0.2.0/24"], here or on every terminal`, l.Listen)
-		}
-		r.Lines = append(r.Lines, l)
-	}
-	if tables == nil {
-		r.root.warn("line", "there is no [[line]], so no terminal can call")
 	}
 }

@@ -58,7 +58,7 @@ func digits[T any](parse func(string) (T, error)) parser[T] {
 	}
 }
 
-func integer[T ~int | ~int64 | ~uint8 | ~uint32](least, most T) parser[T] {
+func integer[T ~int | ~int64 | ~uint8 | ~uint16 | ~uint32](least, most T) parser[T] {
 	return func(v any) (T, error) {
 		n, err := digits(func(s string) (int64, error) { return strconv.ParseInt(s, 10, 64) })(v)
 		if err != nil || n < int64(least) || n > int64(most) {

@@ -1,5 +1,5 @@
-// Package demo runs a simulated terminal, the real gateway and a simulated NSP over loopback sockets,
-// and draws what passes between them.
+// Package demo runs a simulated terminal, the real gateway and a simulated NSP over loopback sockets
+// or ptys, and draws what passes between them.
 package demo
 
 import (
@@ -27,6 +27,7 @@ const (
 type Options struct {
 	Variant   mtp3.Variant
 	Transport transport.Protocol
+	Serial    bool               // the terminal is on a pty with LAPB, not on XOT
 	Trace     transport.Observer // optional
 }
 
@@ -58,14 +59,26 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	}
 	s := &stage{Process: p, Options: o, monitor: monitor{ladder: ladder{out}, variant: o.Variant}}
 	s.printf("A service-order terminal manages a subscriber's record in a service control point (NSP).")
-	s.printf("Both are simulated. The gateway between them is real, and each arrow is read from its sockets.")
-	s.heading("AP path, X.25, XOT", strings.ToUpper(fmt.Sprintf("TCAP, SCCP (%v), M3UA, %v", o.Variant, o.Transport)))
+	s.printf("Both are simulated. The gateway between them is real, and each arrow is read from its traffic.")
+	terminalStack := "AP path, X.25, XOT"
+	if o.Serial {
+		var err error
+		if s.cable, err = layCable(); err != nil {
+			return fmt.Errorf("a serial line needs ptys: %w", err)
+		}
+		terminalStack = "AP path, X.25, LAPB, serial line"
+	}
+	s.heading(terminalStack, strings.ToUpper(fmt.Sprintf("TCAP, SCCP (%v), M3UA, %v", o.Variant, o.Transport)))
 
-	s.title("The gateway joins the SS7 network: it comes up, and asks for traffic.")
+	s.title("The gateway opens its line, and joins the SS7 network: it comes up, and asks for traffic.")
 	if err := s.step("the uplink", s.startNetwork, s.networkUp); err != nil {
 		return err
 	}
-	s.title("The terminal calls. Each side resets the counters of the paths that it sends on.")
+	if o.Serial {
+		s.title("The line comes up and restarts, and the terminal calls. Each side resets the paths that it sends on.")
+	} else {
+		s.title("The terminal calls. Each side resets the counters of the paths that it sends on.")
+	}
 	if err := s.step("the call", s.startTerminal, func() bool { return min(s.resetsDone[0], s.resetsDone[1]) >= paths }); err != nil {
 		return err
 	}

@@ -14,24 +14,28 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 	"github.com/spbridge/spbridge/sigtran/ua"
 	"github.com/spbridge/spbridge/x25"
+	"github.com/spbridge/spbridge/x25/lapb"
 	"github.com/spbridge/spbridge/x25/xot"
 )
 
 const shownData = 24
 
-// monitor draws what really crosses the gateway's sockets. The demo's messages each fit one packet.
+// monitor draws what really crosses the gateway's line and uplink. The demo's messages each fit one packet.
 // Acknowledgements and notifications are left out, and resets only counted.
 type monitor struct {
 	ladder
 	variant      mtp3.Variant
 	resetsDone   [2]int // by the role that sent them
-	loseResponse bool   // the terminal is about to lose the next one
+	portOpen     bool
+	loseResponse bool // the terminal is about to lose the next one
 }
 
 func (m *monitor) observe(_ time.Time, f transport.Flow) transport.Watcher {
 	side, describe := networkSide, m.signalling
-	if f.Spec.PayloadProtocol == 0 {
-		side, describe = terminalSide, m.packet
+	if f.Spec.Link != nil {
+		side, describe, m.portOpen = terminalSide, m.frame, true
+	} else if f.Spec.PayloadProtocol == 0 {
+		side, describe = terminalSide, func(frame []byte) (string, error) { return m.packet(frame[xot.HeaderSize:]) }
 	}
 	return func(_ time.Time, outbound bool, _ uint16, message []byte) {
 		switch label, err := describe(message); {
@@ -43,8 +47,19 @@ func (m *monitor) observe(_ time.Time, f transport.Flow) transport.Watcher {
 	}
 }
 
-func (m *monitor) packet(frame []byte) (string, error) {
-	switch p, err := x25.Parse(frame[xot.HeaderSize:]); {
+func (m *monitor) frame(b []byte) (string, error) {
+	switch f, err := lapb.Parse(b, false); {
+	case err != nil || f.Kind == lapb.RR:
+		return "", err
+	case f.Kind != lapb.I:
+		return "LAPB " + f.Kind.String(), nil
+	default:
+		return m.packet(f.Info)
+	}
+}
+
+func (m *monitor) packet(b []byte) (string, error) {
+	switch p, err := x25.Parse(b); {
 	case err != nil || p.Type == x25.RR:
 		return "", err
 	case p.Type == x25.CallRequest:

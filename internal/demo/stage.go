@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/gateway"
 	"github.com/spbridge/spbridge/internal/line"
@@ -24,7 +25,7 @@ const (
 
 const configuration = `
 node = { variant = "%v", point_code = %d }
-line = [{ name = "xot", listen = %q }]
+line = [{ name = "line", %s }]
 terminal = [{ name = "terminal", addresses = [%q] }]
 uplink = [{ name = "uplink", transport = "%v", connect = "%v" }]
 service_point = [{ name = "nsp", point_code = %d }]
@@ -39,6 +40,7 @@ type stage struct {
 	nsp      *sim.NSP
 	gateway  *gateway.Gateway
 	terminal *sim.NSSP
+	cable    *cable          // if the line is serial
 	seen     []sim.Operation // by the NSP
 }
 
@@ -71,7 +73,11 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	}
 	s.nsp.Observe = func(o sim.Operation) { s.seen = append(s.seen, o) }
 
-	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, freePort, callingAddress, s.Transport, s.nsp.Addr(), nsp))
+	carrier := fmt.Sprintf("listen = %q", freePort)
+	if s.cable != nil {
+		carrier = fmt.Sprintf(`type = "serial", device = %q`, s.cable.ports[0].Name())
+	}
+	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Transport, s.nsp.Addr(), nsp))
 	if err != nil {
 		return err
 	}
@@ -85,18 +91,25 @@ func (s *stage) startNetwork(time.Time) (err error) {
 
 func (s *stage) networkUp() bool {
 	_, nsp := sim.PointCodes(s.Variant)
-	return s.gateway.Node().Reaches(nsp)
+	return s.gateway.Node().Reaches(nsp) && (s.cable == nil || s.portOpen)
 }
 
-func (s *stage) startTerminal(time.Time) error {
-	calling, err := x25.ParseAddress(callingAddress)
-	s.terminal = sim.StartNSSP(s.Log, sim.NSSPConfig{
-		Calls: 1, Failed: func(time.Time, error) {}, // the ladder shows what becomes of the call
-		Dialer: line.Dialer{
-			Loop: s.Loop, Network: s.Sockets, Remote: s.gateway.LineAddr().String(),
-			Profile: x25.NSSP(), Setup: sim.NSSPCall(calling, x25.Address{}),
-		},
-	})
+func (s *stage) startTerminal(time.Time) (err error) {
+	cfg := sim.NSSPConfig{Calls: 1, Paths: appath.Config{Profile: appath.NSSPProfile()}}
+	cfg.Failed = func(time.Time, error) {} // the ladder shows what becomes of the call
+	cfg.Setup.Calling, _ = x25.ParseAddress(callingAddress)
+	settings, host := line.Defaults(line.XOT, true), s.Host()
+	if settings.Connect = s.gateway.LineAddr().String(); s.cable != nil {
+		settings.Type, settings.Connect, settings.Port.Path = line.Serial, "", s.cable.ports[1].Name()
+		host.Network = transport.Tap(s.Loop, s.Sockets, func(time.Time, transport.Flow) transport.Watcher {
+			s.cable.join()
+			return func(time.Time, bool, uint16, []byte) {}
+		})
+	}
+	cfg.Lines = []line.Config{settings}
+	if s.terminal, err = sim.StartNSSP(host, cfg); err != nil {
+		return err
+	}
 	s.terminal.Filter = func([]byte) bool {
 		if !s.loseResponse {
 			return true
@@ -105,7 +118,7 @@ func (s *stage) startTerminal(time.Time) error {
 		s.note(terminalSide, fmt.Sprintf("After %v, the terminal asks again.", retransmit))
 		return false
 	}
-	return err
+	return nil
 }
 
 func (s *stage) stop() error {
@@ -113,12 +126,16 @@ func (s *stage) stop() error {
 	err := s.step("the shutdown", func(now time.Time) error {
 		s.gateway.Stop(now, func() {
 			s.nsp.Stop(s.Loop.Now())
+			s.terminal.Stop(s.Loop.Now())
 			stopped = true
 		})
 		return nil
-	}, func() bool { return stopped })
+	}, func() bool { return stopped && s.terminal.Stopped() })
 	if err == nil {
 		s.Sockets.Wait()
+	}
+	if err == nil && s.cable != nil {
+		err = s.cable.close()
 	}
 	return err
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
-	"github.com/spbridge/spbridge/sigtran/mtp3"
-	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
@@ -143,13 +141,6 @@ func (f userFunc) Notify(now time.Time, e tcap.Event) { f(now, e) }
 
 func TestAnOperationFromTheNetworkIsRejected(t *testing.T) {
 	r := newRig(t)
-	gateway, _ := sim.PointCodes(mtp3.TTC)
-	got := new("")
-	route := tcap.Route{Local: sccp.Address{SSN: 244}, Remote: sccp.Address{PointCode: gateway, SSN: 244}}
-	user := userFunc(func(_ time.Time, e tcap.Event) { *got = e.Components[0].Problem.String() })
-	if _, err := r.nsp.TCAP.Begin(r.loop.Now(), route, user, tcap.Component{Type: tcap.Invoke}); err != nil {
-		t.Fatal(err)
-	}
-	r.expect(got, time.Second, "unrecognized operation")
+	r.expect(r.invoke(-17, ""), time.Second, "unrecognized operation")
 	r.expectLog(`operation refused" peer=nsp`)
 }

@@ -2,7 +2,9 @@ package gateway
 
 import (
 	"bytes"
+	"fmt"
 	"log/slog"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -30,7 +32,8 @@ const (
 
 // rig is the example gateway between simulated peers, in virtual time.
 type rig struct {
-	*testing.T
+	testing.TB
+	cables  [3]*memnet.Cable
 	loop    *loop.Loop
 	net     *memnet.Network
 	cfg     *config.Config
@@ -40,30 +43,56 @@ type rig struct {
 	quiet   *report.Log // its peers'
 	nsp     *sim.NSP
 	seen    []sim.Operation
+
+	userClass uint8 // of orders
+	timeout   time.Duration
 }
 
 // newRig takes pairs of a line of the example configuration, and what replaces it.
-func newRig(t *testing.T, edits ...string) *rig {
-	r := &rig{T: t, loop: loop.NewVirtual(wiretest.Epoch), quiet: report.New(slog.New(slog.DiscardHandler))}
-	r.net, r.log = memnet.New(r.loop), report.New(slog.New(slog.NewTextHandler(&r.logged, nil)))
-	var err error
-	if r.cfg, err = config.Parse("test", []byte(strings.NewReplacer(edits...).Replace(config.Example))); err != nil {
-		t.Fatal(err)
-	}
-	if r.gateway, err = Start(r.loop, r.net, r.log, r.cfg); err != nil {
-		t.Fatal(err)
-	}
+func newRig(t testing.TB, edits ...string) *rig {
+	r := emptyRig(t)
+	r.gateway, r.cfg = r.startGateway(config.Example, edits...)
 	uplink := ss7.Uplink{Protocol: transport.TCP, Listen: []string{nspAddress}}
 	if r.cfg.Node.Uplinks[0].Listen != nil {
 		uplink.Listen, uplink.Connect, uplink.Reconnect = nil, uplink.Listen, time.Second
 	}
 	r.nsp = r.startNSP(uplink)
+	return r
+}
+
+// emptyRig has three cables, each from a terminal's port ttyN to a gateway's /dev/ttyUSBN.
+func emptyRig(t testing.TB) *rig {
+	r := &rig{TB: t, userClass: 6, timeout: 8 * time.Second, loop: loop.NewVirtual(wiretest.Epoch), quiet: report.New(slog.New(slog.DiscardHandler))}
+	r.net, r.log = memnet.New(r.loop), report.New(slog.New(slog.NewTextHandler(&r.logged, nil)))
+	for i := range r.cables {
+		r.cables[i] = r.net.Connect(fmt.Sprint("tty", i), fmt.Sprint("/dev/ttyUSB", i), 9600, uint64(i))
+	}
 	t.Cleanup(func() {
 		if t.Failed() {
-			t.Logf("the gateway logged:\n%s", &r.logged)
+			t.Logf("the gateway's log ends:\n%s", r.logged.Bytes()[max(r.logged.Len()-3000, 0):])
 		}
 	})
 	return r
+}
+
+func (r *rig) startGateway(text string, edits ...string) (*Gateway, *config.Config) {
+	cfg, err := config.Parse("test", []byte(strings.NewReplacer(edits...).Replace(text)))
+	if err != nil {
+		r.Fatal(err)
+	}
+	g, err := Start(r.loop, r.net, r.log, cfg)
+	if err != nil {
+		r.Fatal(err)
+	}
+	return g, cfg
+}
+
+func (r *rig) example(name string) string {
+	text, err := os.ReadFile("../../examples/" + name)
+	if err != nil {
+		r.Fatal(err)
+	}
+	return strings.ReplaceAll(string(text), `"sctp"`, `"tcp"`)
 }
 
 func (r *rig) startNSP(uplinks ...ss7.Uplink) *sim.NSP {
@@ -79,10 +108,19 @@ func (r *rig) startNSP(uplinks ...ss7.Uplink) *sim.NSP {
 }
 
 func (r *rig) terminal(address string, calls int) *sim.NSSP {
-	calling, _ := x25.ParseAddress(address)
-	t := sim.StartNSSP(r.quiet, sim.NSSPConfig{Calls: calls, Redial: time.Second, Dialer: line.Dialer{
-		Loop: r.loop, Network: r.net, Remote: lineAddress, Profile: x25.NSSP(), Setup: sim.NSSPCall(calling, x25.Address{}),
-	}})
+	l := line.Defaults(line.XOT, true)
+	l.Connect = lineAddress
+	return r.terminalOn(address, calls, l)
+}
+
+func (r *rig) terminalOn(address string, calls int, lines ...line.Config) *sim.NSSP {
+	cfg := sim.NSSPConfig{Calls: calls, Lines: lines, Paths: appath.Config{Profile: r.cfg.Terminals[0].Paths.Profile, UserClass: r.cfg.Terminals[0].Paths.UserClass}}
+	cfg.Setup.Calling, _ = x25.ParseAddress(address)
+	cfg.Redial = time.Second
+	t, err := sim.StartNSSP(line.Host{Loop: r.loop, Network: r.net, Log: r.quiet}, cfg)
+	if err != nil {
+		r.Fatal(err)
+	}
 	r.loop.Run(time.Second)
 	return t
 }
@@ -90,7 +128,7 @@ func (r *rig) terminal(address string, calls int) *sim.NSSP {
 // order submits a request, and returns where its outcome will be: the response, or the error's text.
 func (r *rig) order(t *sim.NSSP, messageType appath.Type, data string) *string {
 	outcome := new("pending")
-	request := appath.Request{Type: messageType, UserClass: 6, Data: []byte(data), Timeout: 8 * time.Second, Retries: 2}
+	request := appath.Request{Type: messageType, UserClass: r.userClass, Data: []byte(data), Timeout: r.timeout, Retries: 2}
 	t.Submit(r.loop.Now(), request, func(_ time.Time, m appath.Message, err error) {
 		if *outcome = string(m.Data); err != nil {
 			*outcome = err.Error()

@@ -19,13 +19,14 @@ const latency = time.Millisecond
 type Network struct {
 	loop      *loop.Loop
 	listeners map[netip.AddrPort]*listener
+	ports     map[string]*port
 	conns     []*conn
 	lastPort  uint16
 }
 
 // New returns an empty network.
 func New(l *loop.Loop) *Network {
-	return &Network{loop: l, listeners: map[netip.AddrPort]*listener{}, lastPort: 40000}
+	return &Network{loop: l, listeners: map[netip.AddrPort]*listener{}, ports: map[string]*port{}, lastPort: 40000}
 }
 
 // Open returns how many ends of connections have not been closed.
@@ -67,6 +68,12 @@ func (n *Network) Listen(spec transport.Spec, local []string, accept func(time.T
 
 // Dial implements [transport.Network].
 func (n *Network) Dial(spec transport.Spec, local, remote []string, done func(time.Time, transport.Conn, error)) (cancel func()) {
+	if p := n.ports[remote[0]]; p != nil {
+		return n.loop.After(latency, func(now time.Time) {
+			c, err := p.open()
+			done(now, c, err)
+		}).Stop
+	}
 	n.lastPort++
 	from := netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), n.lastPort)
 	if len(local) > 0 {
@@ -107,7 +114,11 @@ func (c *conn) Send(stream uint16, message []byte) {
 	}
 	message = bytes.Clone(message)
 	c.network.loop.After(latency, func(now time.Time) {
-		if _, _, err := c.peer.spec.Split(message, true); err != nil {
+		var err error
+		if split := c.peer.spec.Split; split != nil {
+			_, _, err = split(message, true)
+		}
+		if err != nil {
 			c.peer.lose(now, err)
 		} else if !c.peer.closed {
 			c.peer.receiver.Receive(now, stream, message)

@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/spool"
@@ -58,6 +59,9 @@ func New(l Logging) *Process {
 	p.Sockets = transport.NewSockets(p.Loop, p.Log.Logger)
 	return p
 }
+
+// Host returns what lines run on.
+func (p *Process) Host() line.Host { return line.Host{Loop: p.Loop, Network: p.Sockets, Log: p.Log} }
 
 // Close writes the rest of the log.
 func (p *Process) Close() { p.spool.Close() }

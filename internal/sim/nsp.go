@@ -4,9 +4,9 @@ package sim
 
 import (
 	"log/slog"
-	"slices"
 	"time"
 
+	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/ss7"
@@ -15,9 +15,6 @@ import (
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
-
-// partSize is the most of a record that goes in one result. A longer one takes partial results.
-const partSize = 2048
 
 // PointCodes returns those of the example gateway and of its NSP, cut to the variant's width.
 func PointCodes(v mtp3.Variant) (gateway, nsp mtp3.PointCode) {
@@ -40,7 +37,7 @@ var Refusals = map[string]Refusal{"error": WithError, "reject": WithReject, "abo
 // Faults are how an NSP misbehaves.
 type Faults struct {
 	Delay   time.Duration // before each answer
-	Drop    int           // every so many dialogues are neither performed nor answered
+	Drop    int           // every so many operations are neither performed nor answered
 	Refuse  int           // every so many are refused
 	Refusal Refusal
 }
@@ -59,106 +56,63 @@ type NSP struct {
 	// Observe, if set, is told of each operation.
 	Observe func(o Operation)
 
-	loop      *loop.Loop
-	log       *report.Log
-	records   records
-	dialogues int
+	loop       *loop.Loop
+	log        *report.Log
+	records    records
+	operations int
 }
 
 // StartNSP brings an NSP's uplinks up.
 func StartNSP(l *loop.Loop, network transport.Network, log *report.Log, cfg ss7.Config) (_ *NSP, err error) {
 	n := &NSP{loop: l, log: log, records: records{byKey: map[string][]byte{}}}
-	if n.Node, err = ss7.Start(l, network, log, cfg, n); err != nil {
+	responder := &bridge.Responder{Perform: n.perform, Refused: func(now time.Time, _ tcap.Route, cause error) {
+		log.Event(now, slog.LevelWarn, report.Key{Peer: "gateway", Event: "operation refused"}, report.Cause(cause))
+	}}
+	if n.Node, err = ss7.Start(l, network, log, cfg, responder); err != nil {
 		return nil, err
 	}
 	return n, nil
 }
 
-// Notify implements [tcap.User].
-func (n *NSP) Notify(_ time.Time, e tcap.Event) {
-	if e.Kind != tcap.EventBegin {
-		return
-	}
-	n.dialogues++
-	every := func(interval int) bool { return interval > 0 && n.dialogues%interval == 0 }
-	drop, refuse := every(n.Faults.Drop), every(n.Faults.Refuse)
-	var replies []tcap.Component
-	for i := range e.Components {
-		if c := &e.Components[i]; c.Type == tcap.Invoke {
-			replies = append(replies, n.invoke(c, drop, refuse)...)
-		}
-	}
-	switch d := e.Dialogue; {
-	case drop:
-		d.Close()
-	case refuse && n.Faults.Refusal == WithAbort:
-		n.loop.After(n.Faults.Delay, d.Abort)
-	default:
-		n.loop.After(n.Faults.Delay, func(now time.Time) { n.answer(now, d, replies) })
-	}
-}
-
-func (n *NSP) invoke(c *tcap.Component, drop, refuse bool) (replies []tcap.Component) {
-	op, valid := ase.FromCode[ase.Operation](c.Code)
-	parameters, err := ase.Parse(c.Parameter)
-	_, hasClass := parameters.Octet(ase.ServiceClass)
-	o := Operation{Code: op, Data: parameters.AppendValues(nil, ase.ApplicationTransfer), Outcome: "done"}
-	reject := func(p tcap.Problem) {
-		o.Outcome, replies = "rejected: "+p.String(), []tcap.Component{{Type: tcap.Reject, InvokeID: c.InvokeID, Problem: p}}
-	}
-	fail := func(code ase.ErrorCode, i ase.Indication) {
-		parameter := ase.Set.Append(nil, ase.Parameter{Tag: ase.ErrorIndication, Value: []byte{byte(i)}})
-		o.Outcome, replies = "error "+i.String(), []tcap.Component{{Type: tcap.ReturnError, InvokeID: c.InvokeID, Code: code.Code(), Parameter: parameter}}
-	}
-	switch {
-	case drop:
-		o.Outcome = "dropped"
-	case refuse && n.Faults.Refusal == WithAbort:
-		o.Outcome = "aborted"
-	case refuse && n.Faults.Refusal == WithReject:
-		reject(tcap.InvokeResourceLimitation)
-	case refuse:
-		fail(ase.RetryError, ase.Congestion)
-	case !valid || op != ase.DCRT && op != ase.DSET && op != ase.DGET && op != ase.DDEL:
-		reject(tcap.UnrecognizedOperation)
-	case err != nil || !hasClass:
-		reject(tcap.MistypedParameter)
-	default:
-		if result, failure := n.records.perform(op, o.Data); failure != 0 {
-			fail(ase.ServiceInformationError, failure)
-		} else {
-			replies = results(c.InvokeID, op, result)
-		}
-	}
+func (n *NSP) perform(_ time.Time, o *bridge.Operation) {
+	n.operations++
+	outcome, answer := n.decide(o)
 	if n.Observe != nil {
-		n.Observe(o)
+		n.Observe(Operation{o.Code, o.Data, outcome})
 	}
-	return replies
+	n.loop.After(n.Faults.Delay, func(now time.Time) {
+		if err := answer(now); err != nil {
+			n.log.Event(now, slog.LevelWarn, report.Key{Peer: "gateway", Event: "cannot answer"}, report.Cause(err))
+		}
+	})
 }
 
-func results(id int8, op ase.Operation, record []byte) (parts []tcap.Component) {
-	for part := range slices.Chunk(record, partSize) {
-		parameter := ase.Set.Append(nil, ase.Parameter{Tag: ase.ApplicationTransfer, Value: part})
-		parts = append(parts, tcap.Component{Type: tcap.ResultNotLast, InvokeID: id, Code: op.Code(), Parameter: parameter})
+// decide performs an operation at once, and returns how to answer it.
+func (n *NSP) decide(o *bridge.Operation) (outcome string, answer func(now time.Time) error) {
+	every := func(interval int) bool { return interval > 0 && n.operations%interval == 0 }
+	reject := func(p tcap.Problem) (string, func(time.Time) error) {
+		return "rejected: " + p.String(), func(now time.Time) error { return o.Reject(now, p) }
 	}
-	if parts == nil {
-		parts = []tcap.Component{{InvokeID: id}}
+	fail := func(code ase.ErrorCode, i ase.Indication) (string, func(time.Time) error) {
+		return "error " + i.String(), func(now time.Time) error { return o.Error(now, code, i) }
 	}
-	parts[len(parts)-1].Type = tcap.ResultLast
-	return parts
-}
-
-// answer sends each reply in a message of its own, and the last in the End.
-func (n *NSP) answer(now time.Time, d *tcap.Dialogue, replies []tcap.Component) {
-	var err error
-	for ; len(replies) > 1 && err == nil; replies = replies[1:] {
-		err = d.Continue(now, replies[0])
+	switch refuse := every(n.Faults.Refuse); {
+	case every(n.Faults.Drop):
+		return "dropped", func(time.Time) error { o.Ignore(); return nil }
+	case refuse && n.Faults.Refusal == WithAbort:
+		return "aborted", func(now time.Time) error { o.Abort(now); return nil }
+	case refuse && n.Faults.Refusal == WithReject:
+		return reject(tcap.InvokeResourceLimitation)
+	case refuse:
+		return fail(ase.RetryError, ase.Congestion)
+	case bridge.RequestType(o.Code) == 0:
+		return reject(tcap.UnrecognizedOperation)
+	case !o.HasServiceClass:
+		return reject(tcap.MistypedParameter)
 	}
-	if err == nil {
-		err = d.End(now, replies...)
+	result, failure := n.records.perform(o.Code, o.Data)
+	if failure != 0 {
+		return fail(ase.ServiceInformationError, failure)
 	}
-	if err != nil {
-		n.log.Event(now, slog.LevelWarn, report.Key{Peer: "gateway", Event: "cannot answer"}, report.Cause(err))
-		d.Abort(now)
-	}
+	return "done", func(now time.Time) error { return o.Result(now, result) }
 }

@@ -2,32 +2,21 @@ package sim
 
 import (
 	"errors"
-	"fmt"
-	"log/slog"
 	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/line"
-	"github.com/spbridge/spbridge/internal/loop"
-	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/station"
 	"github.com/spbridge/spbridge/x25"
 )
 
 // NSSPConfig describes a terminal.
 type NSSPConfig struct {
-	Dialer line.Dialer
-	Calls  int
-	Paths  []uint8       // the send paths to use; all, if nil
-	Redial time.Duration // after a call has failed; never, if zero
-	// Failed, if set, is told why a call could not be placed or has ended, in place of the log.
-	Failed func(now time.Time, cause error)
-}
-
-// NSSPCall returns the Call Request of a terminal.
-func NSSPCall(calling, called x25.Address) x25.Setup {
-	return x25.Setup{Calling: calling, Called: called, UserData: appath.NSSPProfile().CallUserData}
+	station.Calling // its user data is the profile's
+	Lines           []line.Config
+	Calls           int           // on each line that has no permanent circuit
+	Paths           appath.Config // its settings only
 }
 
 // Done is told of the response to a request, which it must not keep, or of why there is none.
@@ -41,28 +30,50 @@ type order struct {
 // NSSP is a service-order terminal.
 type NSSP struct {
 	*station.Station
-	cfg  NSSPConfig
-	loop *loop.Loop
-	log  *report.Log
+	// Answer, if set, gives the response to a request of the NSP's. Otherwise that has no data.
+	Answer func(request appath.Message) []byte
 
-	cancels []func() // one for each call: ends the attempt to place it
-	calls   []*line.Call
-	stopped bool
-
+	lines   []line.Line
 	waiting []order   // for a free path
 	sent    [128]Done // by path
 }
 
-// StartNSSP places a terminal's calls.
-func StartNSSP(log *report.Log, cfg NSSPConfig) *NSSP {
-	t := &NSSP{cfg: cfg, loop: cfg.Dialer.Loop, log: log, cancels: make([]func(), cfg.Calls), calls: make([]*line.Call, cfg.Calls)}
-	t.Station = station.New(t.loop, log, "gateway", appath.Config{
-		Role: appath.NSSP, Profile: appath.NSSPProfile(), Paths: cfg.Paths, Notify: t.notify,
-	})
-	for i := range cfg.Calls {
-		t.dial(i)
+// StartNSSP opens a terminal's lines, and places its calls.
+func StartNSSP(h line.Host, cfg NSSPConfig) (*NSSP, error) {
+	t := &NSSP{}
+	cfg.Paths.Role, cfg.Paths.Notify, cfg.Setup.UserData = appath.NSSP, t.notify, cfg.Paths.Profile.CallUserData
+	t.Station = station.New(h.Loop, h.Log, "gateway", cfg.Paths)
+	t.Attached = t.pump
+	for _, settings := range cfg.Lines {
+		l, err := h.Open(settings, t.admit)
+		if err != nil {
+			t.Stop(h.Loop.Now())
+			return nil, err
+		}
+		t.lines = append(t.lines, l)
+		calls := cfg.Calls
+		if settings.Circuits != nil { // which comes up by itself on a link, and is asked for over XOT
+			if calls = 0; settings.Type == line.XOT {
+				calls = 1
+			}
+		}
+		for range calls {
+			t.Call(l, cfg.Calling)
+		}
 	}
-	return t
+	return t, nil
+}
+
+// admit takes no calls, as only the NSSP places them (annex 2.3.1 (1)).
+func (t *NSSP) admit(now time.Time, c *line.Call) bool {
+	_, permanent := c.Permanent()
+	if permanent {
+		c.User = t.Station
+		t.Attach(now, c)
+	} else {
+		c.Clear(now, x25.NoInformation)
+	}
+	return permanent
 }
 
 // Submit sends a request as soon as a path is free.
@@ -71,64 +82,27 @@ func (t *NSSP) Submit(now time.Time, r appath.Request, done Done) {
 	t.pump(now)
 }
 
-// Stop clears the calls, which has happened once Stopped reports true.
+// Stop clears the calls and closes the lines, which has happened once Stopped reports true.
 func (t *NSSP) Stop(now time.Time) {
-	t.stopped = true
-	for i, c := range t.calls {
-		if t.cancels[i](); c != nil {
-			c.Clear(now, x25.NoInformation)
-		}
+	t.Clear(now)
+	for _, l := range t.lines {
+		l.Stop(now)
 	}
 }
 
-// Stopped reports whether no connection is left.
+// Stopped reports whether every line is closed.
 func (t *NSSP) Stopped() bool {
-	return !slices.ContainsFunc(t.calls, func(c *line.Call) bool { return c != nil })
-}
-
-func (t *NSSP) dial(i int) {
-	t.cancels[i] = t.cfg.Dialer.Dial(caller{t}, func(now time.Time, c *line.Call, err error) {
-		if t.calls[i] = c; err != nil {
-			t.fail(now, err)
-			t.redial(i)
-		}
-	})
-}
-
-func (t *NSSP) redial(i int) {
-	if t.cfg.Redial > 0 && !t.stopped {
-		t.cancels[i] = t.loop.After(t.cfg.Redial, func(time.Time) { t.dial(i) }).Stop
-	}
-}
-
-func (t *NSSP) fail(now time.Time, cause error) {
-	if t.cfg.Failed != nil {
-		t.cfg.Failed(now, cause)
-	} else {
-		t.log.Event(now, slog.LevelWarn, report.Key{Peer: "gateway", Event: "call failed"}, report.Cause(cause))
-	}
-}
-
-// caller is the terminal as the user of its calls.
-type caller struct{ *NSSP }
-
-func (t caller) Notify(now time.Time, c *line.Call, e x25.Event) {
-	switch t.Station.Notify(now, c, e); {
-	case e.Kind == x25.EventConnected:
-		t.pump(now)
-	case e.Kind == x25.EventCleared && !t.stopped:
-		t.fail(now, fmt.Errorf("the call was cleared: %w", e.Err))
-	case e.Kind == x25.EventFreed:
-		i := slices.Index(t.calls, c)
-		t.calls[i] = nil
-		t.redial(i)
-	}
+	return !slices.ContainsFunc(t.lines, func(l line.Line) bool { return !l.Stopped() })
 }
 
 func (t *NSSP) notify(now time.Time, e appath.Event) {
 	switch e.Kind {
 	case appath.EventRequest:
-		_ = t.Respond(now, e.Ticket, nil) // the ticket is fresh, and there is no data
+		var data []byte
+		if t.Answer != nil {
+			data = t.Answer(e.Message)
+		}
+		_ = t.Respond(now, e.Ticket, data) // the ticket is fresh
 	case appath.EventResponse, appath.EventFailed:
 		done := t.sent[e.Message.Path]
 		t.sent[e.Message.Path] = nil

@@ -25,20 +25,26 @@ type Station struct {
 	*appath.Endpoint
 	// Filter, if set, sees each message that arrives, and loses it by returning false.
 	Filter func(message []byte) bool
+	// Attached, if set, is told when a call has come up.
+	Attached func(now time.Time)
 
-	name  string
-	role  appath.Role
-	log   *report.Log
-	timer *loop.Timer
-	calls []*line.Call
+	loop    *loop.Loop
+	callers []*caller
+	cleared bool
+	name    string
+	role    appath.Role
+	log     *report.Log
+	timer   *loop.Timer
+	calls   []*line.Call
 
 	arrival *line.Call // of the message in hand
 	routes  [256]route // by path
 }
 
-// route is the call that a receive path's last request arrived on, or that its response left on.
+// route is the call that a path's last request travelled on, or that its response left on.
 type route struct {
 	call     *line.Call
+	counter  uint8 // of a request of ours
 	answered bool
 	drains   uint32 // the call's, when the response left
 }
@@ -50,7 +56,7 @@ func (r *route) inTransit() bool {
 
 // New returns a station with no calls. The name is the peer's. It fills in cfg's Send and Idle.
 func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station {
-	s := &Station{name: name, role: cfg.Role, log: log}
+	s := &Station{name: name, role: cfg.Role, log: log, loop: l}
 	notify := cfg.Notify
 	cfg.Send, cfg.Idle = s.send, func() bool { return slices.ContainsFunc(s.calls, (*line.Call).Idle) }
 	cfg.Notify = func(now time.Time, e appath.Event) {
@@ -80,12 +86,18 @@ func (s *Station) Unconfirmed() (paths []int) {
 // Attach adds a call that is up.
 func (s *Station) Attach(now time.Time, c *line.Call) {
 	s.calls = append(s.calls, c)
-	s.report(now, slog.LevelInfo, "call up", c, slog.String("calling", c.Setup().Calling.String()))
-	s.Unblock(now)
+	s.report(now, slog.LevelInfo, "call up", c, slog.String("calling", c.Calling.String()))
+	if s.Unblock(now); s.Attached != nil {
+		s.Attached(now)
+	}
 }
 
-// Clear ends all calls.
+// Clear ends all calls, and places no more.
 func (s *Station) Clear(now time.Time) {
+	s.cleared = true
+	for _, k := range s.callers {
+		k.stop(now)
+	}
 	for _, c := range slices.Clone(s.calls) {
 		c.Clear(now, x25.NoInformation)
 	}
@@ -152,16 +164,40 @@ func (s *Station) send(now time.Time, path uint8, message []byte) {
 	if overtakes := m.Flags.IsReset() && r.inTransit(); m.Flags.IsResponse() && s.arrival != nil && !overtakes {
 		c = s.arrival
 	}
-	if c == nil {
-		c = slices.MinFunc(s.calls, func(a, b *line.Call) int { return cmp.Compare(a.Backlog(), b.Backlog()) })
+	if !m.Flags.IsResponse() {
+		if r.counter != m.Counter {
+			c = nil
+		}
+		c = s.leastLoaded(c)
+		*r = route{call: c, counter: m.Counter}
+	} else if c == nil {
+		c = s.leastLoaded(nil)
 	}
 	if m.Flags == appath.FlagResponse {
-		*r = route{c, true, c.Drains}
+		*r = route{call: c, answered: true, drains: c.Drains}
 	}
 	if err := c.Send(now, message); err != nil { // AP path makes up for the loss by retransmitting
 		s.report(now, slog.LevelWarn, "message dropped", c, report.Cause(err))
 	}
 	s.regulate(c)
+}
+
+// leastLoaded keeps a retransmission off the call that it was last tried on, and if it can, off that call's
+// line: a line that has failed takes LAPB much longer to notice than a request has.
+func (s *Station) leastLoaded(tried *line.Call) *line.Call {
+	suspicion := func(c *line.Call) int {
+		switch {
+		case c == tried:
+			return 2
+		case tried != nil && c.Line == tried.Line:
+			return 1
+		default:
+			return 0
+		}
+	}
+	return slices.MinFunc(s.calls, func(a, b *line.Call) int {
+		return cmp.Or(suspicion(a)-suspicion(b), a.Backlog()-b.Backlog())
+	})
 }
 
 // regulate is for the NSP alone: if both ends held each other back, neither backlog could shrink.
@@ -172,5 +208,5 @@ func (s *Station) regulate(c *line.Call) {
 }
 
 func (s *Station) report(now time.Time, level slog.Level, event string, c *line.Call, detail slog.Attr) {
-	s.log.Event(now, level, report.Key{Peer: s.name, Event: event}, report.Address(c.Peer), detail, slog.Int("calls", len(s.calls)))
+	s.log.Event(now, level, report.Key{Peer: s.name, Event: event}, slog.String("line", c.Line), report.Address(c.Peer), detail, slog.Int("calls", len(s.calls)))
 }

@@ -26,6 +26,9 @@ type end struct {
 // Observe implements [transport.Observer]. Wireshark knows XOT by its port and SIGTRAN by SCTP's payload
 // protocol, so the headers have those whatever port and transport were really used.
 func (t *Trace) Observe(now time.Time, f transport.Flow) transport.Watcher {
+	if f.Spec.Link != nil {
+		return t.watchLink(f.Spec.Link)
+	}
 	t.flows++
 	first := t.flows << 20 // numbers of its own keep a connection apart from an earlier one on its ports
 	local, remote := &end{f.Local, first, map[uint16]uint16{}}, &end{f.Remote, first, map[uint16]uint16{}}

@@ -21,6 +21,12 @@ import (
 // maxQueue is how much may wait for the disk before packets are left out.
 const maxQueue = 16 << 20
 
+// The file's interfaces.
+const (
+	ipInterface = iota
+	framesInterface
+)
+
 // Config describes a trace.
 type Config struct {
 	File         string
@@ -55,6 +61,9 @@ func Open(cfg Config, log *slog.Logger) (_ *Trace, err error) {
 	t.writer, err = pcapgo.NewNgWriterInterface(&t.block, pcapgo.NgInterface{
 		Name: "spbridge", Description: "messages of the gateway, under made-up TCP and SCTP headers", LinkType: layers.LinkTypeRaw,
 	}, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "spbridge"}})
+	if err == nil {
+		_, err = t.writer.AddInterface(pcapgo.NgInterface{Name: "lines", Description: "LAPB frames", LinkType: linkTypeUpperPDU})
+	}
 	if err == nil {
 		err = t.writer.Flush()
 	}
@@ -92,13 +101,18 @@ func (t *Trace) create(keepPrevious bool) (err error) {
 	return err
 }
 
-// record queues the packet that these layers make.
+// record queues the IP packet that these layers make.
 func (t *Trace) record(now time.Time, stack ...gopacket.SerializableLayer) {
+	t.write(now, ipInterface, nil, stack...)
+}
+
+func (t *Trace) write(now time.Time, on int, comments []string, stack ...gopacket.SerializableLayer) {
 	t.block.Reset()
 	clear(t.packet.Bytes()) // gopacket sums SCTP's checksum field as it finds it
 	err := gopacket.SerializeLayers(t.packet, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, stack...)
 	if b := t.packet.Bytes(); err == nil {
-		err = cmp.Or(t.writer.WritePacket(gopacket.CaptureInfo{Timestamp: now, CaptureLength: len(b), Length: len(b)}, b), t.writer.Flush())
+		info := gopacket.CaptureInfo{Timestamp: now, CaptureLength: len(b), Length: len(b), InterfaceIndex: on}
+		err = cmp.Or(t.writer.WritePacketWithOptions(info, b, pcapgo.NgPacketOptions{Comments: comments}), t.writer.Flush())
 	}
 	if err != nil {
 		t.log.Warn("a packet is missing from the trace", "cause", err)

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/spbridge/spbridge/devices"
 	"github.com/spbridge/spbridge/internal/loop"
 )
 
@@ -26,6 +27,17 @@ type batch struct {
 type mark struct {
 	stream uint16
 	end    int // in data
+}
+
+func (b *batch) each(write func(stream uint16, message []byte) error) error {
+	start := 0
+	for _, m := range b.marks {
+		if err := write(m.stream, b.data[start:m.end]); err != nil {
+			return err
+		}
+		start = m.end
+	}
+	return nil
 }
 
 func (b *batch) reset() {
@@ -71,6 +83,11 @@ func (c *conn) readAll() {
 					c.receiver.Receive(now, stream, message)
 				}
 			}), err)
+			if passing, ok := errors.AsType[*devices.Disturbance](err); ok {
+				if err = nil; c.receiver != nil {
+					c.receiver.(FrameReceiver).Disturbed(now, passing.Cause)
+				}
+			}
 		})
 	}
 	if errors.Is(err, io.EOF) {

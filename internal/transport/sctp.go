@@ -70,13 +70,4 @@ func (s sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
 	return func(to func(uint16, []byte)) error { to(stream, message); return nil }, nil
 }
 
-func (s sctpSocket) write(b *batch) error {
-	start := 0
-	for _, m := range b.marks {
-		if err := s.WriteMessage(m.stream, b.data[start:m.end]); err != nil {
-			return err
-		}
-		start = m.end
-	}
-	return nil
-}
+func (s sctpSocket) write(b *batch) error { return b.each(s.WriteMessage) }

@@ -107,6 +107,9 @@ func (n *Sockets) Dial(spec Spec, local, remote []string, done func(now time.Tim
 	if spec.Protocol == TCP {
 		dial = dialTCP
 	}
+	if spec.Link != nil && spec.Link.Open != nil {
+		dial = func(context.Context, Spec, []string, []string) (socket, error) { return openDevice(spec.Link) }
+	}
 	ctx, stop := context.WithTimeout(context.Background(), dialTimeout)
 	wanted := true
 	n.goroutines.Go(func() {

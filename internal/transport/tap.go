@@ -67,3 +67,7 @@ func (c *tappedConn) Receive(now time.Time, stream uint16, message []byte) {
 	c.watch(now, false, stream, message)
 	c.Receiver.Receive(now, stream, message)
 }
+
+func (c *tappedConn) Disturbed(now time.Time, cause error) {
+	c.Receiver.(FrameReceiver).Disturbed(now, cause)
+}

@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/spbridge/spbridge/devices"
 )
 
 // keepAlive finds a dead peer within a minute, as XOT has no heartbeat of its own.
@@ -58,6 +60,9 @@ func newTCPSocket(c net.Conn, spec Spec, err error) (socket, error) {
 		return nil, err
 	}
 	s := &tcpSocket{TCPConn: c.(*net.TCPConn), split: spec.Split}
+	if spec.Link != nil {
+		return deviceSocket{devices.StartStop(c), s}, nil
+	}
 	s.deliver = s.splitInput
 	return s, nil
 }

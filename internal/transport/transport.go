@@ -1,4 +1,4 @@
-// Package transport carries whole messages between a loop and its peers, over TCP or SCTP.
+// Package transport carries whole messages between a loop and its peers, over TCP, SCTP or a device.
 //
 // Everything here is called within a turn of the loop, and calls back within one.
 package transport
@@ -59,6 +59,7 @@ type Spec struct {
 	Protocol        Protocol
 	Split           bufio.SplitFunc // finds them in a TCP stream, and limits their size
 	PayloadProtocol uint32          // marks them in SCTP; zero for XOT, which has none
+	Link            *Link           // if set, they are frames, and the two above do not apply
 	MaxQueue        int             // octets that may wait for a peer before it is given up
 }
 

@@ -12,11 +12,13 @@ const layer wire.Layer = "ase"
 // Tag is a parameter's code (table 4-1).
 type Tag uint32
 
-// The parameters that every data operation may have.
+// The parameters that the data operations use here.
 const (
-	ErrorIndication     Tag = 0x9F2D // §4.2.45
-	ServiceClass        Tag = 0x9F30 // §4.2.48
-	ApplicationTransfer Tag = 0x9F31 // §4.2.49
+	SequenceNumber        Tag = 0x9F29 // §4.2.41, which calls it Sequence
+	ErrorIndication       Tag = 0x9F2D // §4.2.45
+	ServiceClass          Tag = 0x9F30 // §4.2.48
+	ApplicationTransfer   Tag = 0x9F31 // §4.2.49
+	AdditionalInformation Tag = 0x9F32 // §4.2.50
 )
 
 const constructed Tag = 0x2000

@@ -75,6 +75,17 @@ func (d *Dialogue) Abort(now time.Time) {
 	d.Close()
 }
 
+// Refuse is Abort in TC's own name, with the cause "resource limitation".
+func (d *Dialogue) Refuse(now time.Time) {
+	if d.state >= initiationReceived {
+		_ = d.stack.send(now, &d.route, d.sls, &Message{Type: Abort, DTID: d.remote, Provider: true, Cause: ResourceLimitation})
+	}
+	d.Close()
+}
+
+// Open reports whether the dialogue has not ended.
+func (d *Dialogue) Open() bool { return d.state != idle }
+
 // Close ends the dialogue without a message: the prearranged end.
 func (d *Dialogue) Close() {
 	if d.state != idle {
@@ -151,9 +162,7 @@ func (d *Dialogue) expire(now time.Time) {
 			return
 		}
 	}
-	if d.state >= initiationReceived {
-		_ = d.stack.send(now, &d.route, d.sls, &Message{Type: Abort, DTID: d.remote, Provider: true, Cause: ResourceLimitation})
-	}
+	d.Refuse(now)
 	d.finish(now, Event{Kind: EventProviderAbort, Err: fmt.Errorf("the dialogue was idle for %v", d.stack.cfg.Idle)})
 }
 

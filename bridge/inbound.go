@@ -1,0 +1,60 @@
+package bridge
+
+import (
+	"errors"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/tcap"
+)
+
+var requestTypes = map[ase.Operation]appath.Type{
+	ase.DCRT: appath.CRAT, ase.DSET: appath.MDFY, ase.DDEL: appath.DELE, ase.DGET: appath.DGET,
+}
+
+// RequestType returns the request that a data operation stands for, or zero.
+func RequestType(op ase.Operation) appath.Type { return requestTypes[op] }
+
+// delivery is an operation that has become a request to the bridge's AP-path peer.
+type delivery struct {
+	Transaction
+	operation *Operation
+}
+
+// Deliver is the way back: it sends an operation to the AP-path peer as the request r, with the
+// operation's data, and makes the response its result.
+func (b *Bridge) Deliver(now time.Time, o *Operation, r appath.Request) {
+	d := &delivery{Transaction{Request: appath.Message{Type: r.Type, UserClass: r.UserClass}, Inbound: true, Started: now, ID: o.ID}, o}
+	r.Data = o.Data
+	switch path, err := b.cfg.Endpoint.Request(now, r); {
+	case err == nil:
+		o.Data, b.deliveries[path] = nil, d
+	case errors.Is(err, appath.ErrBlocked) || errors.Is(err, appath.ErrBusy):
+		b.giveUp(now, d, err)
+	default: // the peer's profile has no such request
+		d.Outcome, d.Cause, d.Late = NoMapping, err, o.Reject(now, tcap.MistypedParameter) != nil
+		b.cfg.Done(now, &d.Transaction)
+	}
+}
+
+// Conclude handles an [appath.EventResponse] or [appath.EventFailed].
+func (b *Bridge) Conclude(now time.Time, e appath.Event) {
+	d := b.deliveries[e.Message.Path]
+	if d == nil {
+		return
+	}
+	delete(b.deliveries, e.Message.Path)
+	if d.Request.Path, d.Request.Counter = e.Message.Path, e.Message.Counter; e.Err != nil {
+		b.giveUp(now, d, e.Err)
+		return
+	}
+	d.Outcome, d.Response, d.Late = Result, e.Message.Data, d.operation.Result(now, e.Message.Data) != nil
+	b.cfg.Done(now, &d.Transaction)
+}
+
+func (b *Bridge) giveUp(now time.Time, d *delivery, cause error) {
+	d.operation.Unavailable(now)
+	d.Outcome, d.Cause, d.Silent = Unavailable, cause, true
+	b.cfg.Done(now, &d.Transaction)
+}

@@ -1,0 +1,34 @@
+package gateway
+
+import (
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/sigtran/tcap"
+)
+
+// perform gives an operation from the SS7 side to the first [[inbound]] entry that covers it.
+func (g *Gateway) perform(now time.Time, o *bridge.Operation) {
+	if g.stopping {
+		o.Unavailable(now)
+		g.refused(now, o.From, fmt.Errorf("%v came while the gateway is stopping", o.Code))
+		return
+	}
+	for i := range g.inbound {
+		if in := &g.inbound[i]; in.Covers(o) {
+			g.peers[in.To].open().bridge.Deliver(now, o, in.Request(o))
+			return
+		}
+	}
+	_ = o.Reject(now, tcap.UnrecognizedOperation) // if that is lost, the peer's own timer runs
+	g.refused(now, o.From, fmt.Errorf("no [[inbound]] covers %v with service class %d", o.Code, o.ServiceClass))
+}
+
+func (g *Gateway) refused(now time.Time, route tcap.Route, cause error) {
+	from := route.Remote.PointCode
+	g.log.Event(now, slog.LevelWarn, report.Key{Peer: g.node.NameOf(from), Event: "operation refused"},
+		slog.Int("point_code", int(from)), report.Cause(cause))
+}

@@ -1,0 +1,186 @@
+package line
+
+import (
+	"cmp"
+	"errors"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/deadline"
+	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/x25"
+	"github.com/spbridge/spbridge/x25/lapb"
+)
+
+// link is a line with LAPB and a packet layer for all its calls. Both outlive the device under them.
+type link struct {
+	Host
+	cfg   Config
+	admit Admit
+
+	listener transport.Listener
+	conn     transport.Conn // nil while there is no device
+	peer     netip.AddrPort
+	cancel   func() // ends the attempt to open the device, or the pause before it
+
+	lapb    *lapb.Link // nil while there is no device
+	packets *x25.Interface
+	timer   *loop.Timer
+	calls   map[*x25.Call]*Call
+	dials   []*dial // wait for the line to come up
+
+	up                bool
+	lastCause         string
+	stopping, stopped bool
+}
+
+type dial struct {
+	setup x25.Setup
+	user  User
+	done  func(now time.Time, c *Call, err error)
+}
+
+func (h Host) openLink(cfg Config, admit Admit) (Line, error) {
+	l := &link{Host: h, cfg: cfg, admit: admit, calls: map[*x25.Call]*Call{}, cancel: func() {}}
+	l.cfg.LAPB.T1 = cmp.Or(cfg.LAPB.T1, cfg.defaultT1())
+	packets := x25.InterfaceConfig{
+		DTE: cfg.LAPB.DTE, Profile: cfg.Profile, Modulo128: cfg.Modulo128, Channels: cfg.Channels, AckDelay: ackDelay,
+		Send: l.sendPacket, Ready: func() bool { return l.lapb != nil && l.lapb.Ready() }, Notify: l.notifyCall,
+	}
+	for _, c := range cfg.Circuits {
+		packets.Permanent = append(packets.Permanent, c.Permanent)
+	}
+	l.packets = x25.NewInterface(packets)
+	l.timer = h.Loop.Watch(l)
+	return l, l.start()
+}
+
+// defaultT1 lets an acknowledgement queue behind a window of the longest frames (X.25 §2.4.8.1).
+func (c *Config) defaultT1() time.Duration {
+	const overhead = 10 // flags, FCS, and the headers of frame and packet
+	o := c.LAPB.WithDefaults()
+	bits := (o.K + 3) * (c.Profile.PacketSize + overhead) * c.Port.BitsPerOctet()
+	return max(o.T1, time.Duration(bits)*time.Second/time.Duration(c.Port.Baud))
+}
+
+// Deadline implements [loop.Machine].
+func (l *link) Deadline() time.Time {
+	if l.lapb == nil {
+		return time.Time{}
+	}
+	return deadline.Earliest(l.packets.Deadline(), l.lapb.Deadline())
+}
+
+// Advance implements [loop.Machine]. Packets go first, as their frames carry LAPB's acknowledgement.
+func (l *link) Advance(now time.Time) {
+	if l.packets.Advance(now); l.lapb != nil {
+		l.lapb.Advance(now)
+	}
+}
+
+func (l *link) sendPacket(packet []byte) {
+	l.timer.Touch()
+	if l.lapb == nil {
+		return
+	}
+	if frames, err := l.lapb, l.lapb.Send(l.Loop.Now(), packet); err != nil && !errors.Is(err, lapb.ErrDown) {
+		l.Loop.After(0, func(now time.Time) { // the packet layer must not go on as if it had been sent
+			if l.timer.Touch(); l.lapb == frames && !l.stopping {
+				frames.Start(now, err)
+			}
+		})
+	}
+}
+
+func (l *link) notifyLink(now time.Time, e lapb.Event) {
+	switch e.Kind {
+	case lapb.EventUp:
+		l.packets.Up(now)
+	case lapb.EventDown:
+		l.fail(now, e.Err)
+	case lapb.EventPacket:
+		l.Log.Fault(now, l.cfg.Name, l.peer, l.packets.Receive(now, e.Data))
+	case lapb.EventWritable:
+		l.packets.Resume(now)
+	}
+}
+
+// fail logs an outage when it starts and when its cause changes, not at every attempt to end it.
+func (l *link) fail(now time.Time, cause error) {
+	if cause != nil && (l.up || cause.Error() != l.lastCause) {
+		l.lastCause = cause.Error()
+		l.Log.Event(now, slog.LevelWarn, report.Key{Peer: l.cfg.Name, Event: "line down"}, report.Address(l.peer), report.Cause(cause))
+	}
+	l.up = false
+	l.packets.Down(now, cause)
+}
+
+func (l *link) notifyCall(now time.Time, call *x25.Call, e x25.Event) {
+	l.timer.Touch()
+	switch c := l.calls[call]; {
+	case e.Kind == x25.EventRestarted:
+		l.up, l.lastCause = true, ""
+		l.Log.Event(now, slog.LevelInfo, report.Key{Peer: l.cfg.Name, Event: "line up"}, report.Address(l.peer), report.Cause(e.Err))
+		l.finishDials(now, nil)
+	case c != nil:
+		if e.Kind == x25.EventFreed {
+			delete(l.calls, call)
+		}
+		c.notify(now, e)
+	case e.Kind == x25.EventIncoming || e.Kind == x25.EventConnected:
+		l.admit(now, l.add(call, cmp.Or(call.Setup().Calling, l.cfg.Address), nil))
+	}
+}
+
+func (l *link) add(call *x25.Call, calling x25.Address, user User) *Call {
+	l.calls[call] = &Call{Call: call, Line: l.cfg.Name, Peer: l.peer, Calling: calling, User: user}
+	return l.calls[call]
+}
+
+// Dial waits for the line to come up, unless its device cannot be opened.
+func (l *link) Dial(setup x25.Setup, user User, done func(now time.Time, c *Call, err error)) (cancel func()) {
+	d := &dial{setup, user, done}
+	l.dials = append(l.dials, d)
+	l.Loop.After(0, func(now time.Time) {
+		if l.up {
+			l.finishDials(now, nil)
+		}
+	})
+	return func() { l.dials = slices.DeleteFunc(l.dials, func(other *dial) bool { return other == d }) }
+}
+
+func (l *link) finishDials(now time.Time, failure error) {
+	dials := l.dials
+	l.dials = nil
+	for _, d := range dials {
+		if failure != nil {
+			d.done(now, nil, failure)
+		} else if call, err := l.packets.Place(now, d.setup); err != nil {
+			d.done(now, nil, err)
+		} else {
+			d.done(now, l.add(call, d.setup.Calling, d.user), nil)
+		}
+	}
+}
+
+func (l *link) Stop(time.Time) {
+	l.stopping = true
+	l.cancel()
+	l.Loop.Until(func() bool { return l.packets.Len() == 0 }, stopTimeout, func(now time.Time) {
+		if l.timer.Touch(); l.lapb != nil {
+			l.lapb.Stop(now)
+		}
+		l.Loop.Until(func() bool { return l.lapb == nil || l.lapb.Stopped() }, stopTimeout, func(now time.Time) {
+			l.Deafen(now)
+			l.detach(now, nil)
+			l.timer.Stop()
+			l.stopped = true
+		})
+	})
+}
+
+func (l *link) Stopped() bool { return l.stopped }
