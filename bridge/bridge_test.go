@@ -16,7 +16,7 @@ import (
 
 // play runs a script between a terminal and a service point. The terminal's messages are written as
 // type, counter and data, on path 5. <ID> stands for the transaction id of a dialogue that opens at 0s,
-// and <ID2> for that of one that opens at 6s.
+// <ID1> for the next, and <ID2> for that of one that opens at 6s.
 func play(t *testing.T, forward bool, rules *Rules, script string) {
 	t.Helper()
 	s := wiretest.NewScript()
@@ -65,7 +65,7 @@ func play(t *testing.T, forward bool, rules *Rules, script string) {
 	id := func(at time.Duration) string {
 		return fmt.Sprintf("04%08X", uint32(wiretest.Epoch.Add(at).UnixMicro()))
 	}
-	s.Run(t, stack, strings.NewReplacer("<ID>", id(0), "<ID2>", id(6*time.Second)).Replace(script))
+	s.Run(t, stack, strings.NewReplacer("<ID>", id(0), "<ID1>", id(time.Microsecond), "<ID2>", id(6*time.Second)).Replace(script))
 	if b.Open() != stack.Len() {
 		t.Errorf("%d transactions are open, but %d dialogues", b.Open(), stack.Len())
 	}
@@ -203,25 +203,25 @@ func TestChainedRequests(t *testing.T) {
 	const (
 		first = `
 			0s > MDFY 0 AA*3584 BB*400
-			0s < tcap 62820E25 48<ID> 6C820E1B A1820E17 020101 0201EF 31820E0D 9F300102 9F31820E00 AA*3584 9F290101
+			0s < tcap 62820E25 48<ID1> 6C820E1B A1820E17 020101 0201EF 31820E0D 9F300102 9F31820E00 AA*3584 9F290101
 		`
-		second = "1s < tcap 658201B8 48<ID> 490107 6C8201AB A18201A7 020102 0201EF 3182019D 9F300102 9F31820190 BB*400 9F290100\n"
+		second = "1s < tcap 658201B8 48<ID1> 490107 6C8201AB A18201A7 020102 0201EF 3182019D 9F300102 9F31820190 BB*400 9F290100\n"
 	)
 	for name, script := range map[string]string{
-		"each part follows the last one's result": "1s > tcap 6510 480107 49<ID> 6C05 A203020101\n" + second + `
-			2s > tcap 640D 49<ID> 6C05 A203020102
+		"each part follows the last one's result": "1s > tcap 6510 480107 49<ID1> 6C05 A203020101\n" + second + `
+			2s > tcap 640D 49<ID1> 6C05 A203020102
 			2s < RESN2 0
 			2s < result`,
-		"or an empty Continue, after which only the last part is timed": "1s > tcap 6509 480107 49<ID>\n" + second + `
-			5.5s > tcap 640D 49<ID> 6C05 A203020102
+		"or an empty Continue, after which only the last part is timed": "1s > tcap 6509 480107 49<ID1>\n" + second + `
+			5.5s > tcap 640D 49<ID1> 6C05 A203020102
 			5.5s < RESN2 0
 			5.5s < result`,
 		"an End before the last part is no success": `
-			1s > tcap 640D 49<ID> 6C05 A203020101
+			1s > tcap 640D 49<ID1> 6C05 A203020101
 			1s < RESN2 0 FFFF04
 			1s < aborted`,
 		"an error stops the chain": `
-			1s > tcap 6513 480107 49<ID> 6C08 A306 020101 0201FC
+			1s > tcap 6513 480107 49<ID1> 6C08 A306 020101 0201FC
 			1s < RESN2 0 FFFC00
 			1s < error
 			1s < tcap 6403 490107`,

@@ -61,7 +61,9 @@ type deployment struct {
 	stp, xot     string
 }
 
-func deploy(t *testing.T, nspFlags ...string) *deployment {
+func deploy(t *testing.T, nspFlags ...string) *deployment { return deployEdited(t, nil, nspFlags...) }
+
+func deployEdited(t *testing.T, edits []string, nspFlags ...string) *deployment {
 	if runtime.GOOS == "windows" {
 		t.Skip("needs SIGTERM")
 	}
@@ -69,7 +71,7 @@ func deploy(t *testing.T, nspFlags ...string) *deployment {
 	d := &deployment{T: t, nsp: proctest.Start(t, "spbridge", append([]string{"sim", "nsp", "--listen", "127.0.0.1:0"}, nspFlags...)...)}
 	d.stp = d.nsp.Await(`listening.* address=(\S+)`)
 	file := filepath.Join(t.TempDir(), "gateway.toml")
-	text := strings.NewReplacer("127.0.0.1:2905", d.stp, "127.0.0.1:1998", "127.0.0.1:0").Replace(config.Example)
+	text := strings.NewReplacer(append(edits, "127.0.0.1:2905", d.stp, "127.0.0.1:1998", "127.0.0.1:0")...).Replace(config.Example)
 	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}

@@ -118,7 +118,7 @@ func TestMistakes(t *testing.T) {
 		"[[map]]\noperation = 'DCRT'\nanswer = '' #!":                                         "either answered here or forwarded",
 		serial + "[line.lapb]\nk = 8 #!":                                                      "from 1 to 7",
 		serial + "[line.timers]\nrestrat = '1s' #!":                                           `did you mean "restart"`,
-		serial + "listen = ':1' #!":                                                           `it belongs in [[uplink]] or a [[line]] of type "xot"`,
+		serial + "listen = ':1' #!":                                                           `[[uplink]] or a [[line]] of type "xot"`,
 		serial + "incoming_channels = '1-8'\nchannels = '8-9' #!":                             "overlap",
 		serial + "[[line]]\nname = 'c'\ntype = 'sync'\ndevice = '/dev/x' #!":                  `line "b" has`,
 		"[[line]]\nname = 'b'\ntype = 'seriel' #!\ndevice = 'x'":                              `did you mean "serial"`,

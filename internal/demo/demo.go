@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/internal/nullmodem"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -63,7 +64,7 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	terminalStack := "AP path, X.25, XOT"
 	if o.Serial {
 		var err error
-		if s.cable, err = layCable(); err != nil {
+		if s.cable, err = nullmodem.New(); err != nil {
 			return fmt.Errorf("a serial line needs ptys: %w", err)
 		}
 		terminalStack = "AP path, X.25, LAPB, serial line"

@@ -8,6 +8,7 @@ import (
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/gateway"
 	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/nullmodem"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
@@ -40,8 +41,8 @@ type stage struct {
 	nsp      *sim.NSP
 	gateway  *gateway.Gateway
 	terminal *sim.NSSP
-	cable    *cable          // if the line is serial
-	seen     []sim.Operation // by the NSP
+	cable    *nullmodem.Cable // if the line is serial
+	seen     []sim.Operation  // by the NSP
 }
 
 // step runs start in a turn of the loop, and waits until done reports true.
@@ -75,7 +76,7 @@ func (s *stage) startNetwork(time.Time) (err error) {
 
 	carrier := fmt.Sprintf("listen = %q", freePort)
 	if s.cable != nil {
-		carrier = fmt.Sprintf(`type = "serial", device = %q`, s.cable.ports[0].Name())
+		carrier = fmt.Sprintf(`type = "serial", device = %q`, s.cable.Port(0))
 	}
 	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Transport, s.nsp.Addr(), nsp))
 	if err != nil {
@@ -98,16 +99,12 @@ func (s *stage) startTerminal(time.Time) (err error) {
 	cfg := sim.NSSPConfig{Calls: 1, Paths: appath.Config{Profile: appath.NSSPProfile()}}
 	cfg.Failed = func(time.Time, error) {} // the ladder shows what becomes of the call
 	cfg.Setup.Calling, _ = x25.ParseAddress(callingAddress)
-	settings, host := line.Defaults(line.XOT, true), s.Host()
+	settings := line.Defaults(line.XOT, true)
 	if settings.Connect = s.gateway.LineAddr().String(); s.cable != nil {
-		settings.Type, settings.Connect, settings.Port.Path = line.Serial, "", s.cable.ports[1].Name()
-		host.Network = transport.Tap(s.Loop, s.Sockets, func(time.Time, transport.Flow) transport.Watcher {
-			s.cable.join()
-			return func(time.Time, bool, uint16, []byte) {}
-		})
+		settings.Type, settings.Connect, settings.Port.Path = line.Serial, "", s.cable.Port(1)
 	}
 	cfg.Lines = []line.Config{settings}
-	if s.terminal, err = sim.StartNSSP(host, cfg); err != nil {
+	if s.terminal, err = sim.StartNSSP(s.Host(), cfg); err != nil {
 		return err
 	}
 	s.terminal.Filter = func([]byte) bool {
@@ -135,7 +132,7 @@ func (s *stage) stop() error {
 		s.Sockets.Wait()
 	}
 	if err == nil && s.cable != nil {
-		err = s.cable.close()
+		err = s.cable.Close()
 	}
 	return err
 }

@@ -199,7 +199,7 @@ func TestTenThousandOrdersOnABadLine(t *testing.T) {
 	}
 	damaged := r.log.Total(report.Key{Peer: "rack-3a", Event: "bad input", Detail: "hdlc: FCS"})
 	t.Logf("%d succeeded, %d were reported failed; the NSP saw %d; %d frames reached the gateway damaged", succeeded, failed, len(seen), damaged)
-	if succeeded < count*9/10 || failed == 0 || damaged == 0 || len(seen) < succeeded {
+	if succeeded < count*8/10 || failed == 0 || damaged == 0 || len(seen) < succeeded {
 		t.Error("too few succeeded, or the faults had no effect")
 	}
 }

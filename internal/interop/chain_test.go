@@ -67,7 +67,7 @@ func TestLinuxX25ReachesTheNSPThroughOsmoSTP(t *testing.T) {
 	gateway, _ := runGateway(t, throughSTP)
 	gateway.Await("uplink active")
 
-	attachKernel(t, dialLine(t))
+	attachKernel(t)(dialLine(t))
 	call := newKernelCall(t)
 	check(t, call.place("44020001", 0x01, 0x02))
 	const key, long = "6B 3D", "6B 3D AA*1000" // M-bit sequences on one side, XUDT segments on the other
@@ -92,7 +92,7 @@ func TestLinuxX25ReachesTheNSPThroughOsmoSTP(t *testing.T) {
 	if !errors.Is(err, io.EOF) {
 		t.Errorf("the call ended with %v", err)
 	}
-	gateway.Await(`msg="call cleared" peer=linux address=\S+ calls=0`)
+	gateway.Await(`msg="call cleared" peer=linux line=xot address=\S+ calls=0`)
 	gateway.Expect(0, "msg=stopped")
 }
 
@@ -102,7 +102,7 @@ func TestLinuxX25IsRefusedWithWrongUserData(t *testing.T) {
 	}
 	gateway, _ := runGateway(t, throughSTP)
 	gateway.Await("listening")
-	attachKernel(t, dialLine(t))
+	attachKernel(t)(dialLine(t))
 	if newKernelCall(t).place("44020001", 0xCC) == nil {
 		t.Error("the call was accepted")
 	}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"unsafe"
 
@@ -17,7 +18,7 @@ import (
 )
 
 // Linux's X.25 packet layer sits on a tun device here, whose other side is copied to and from an XOT
-// connection. None of our own X.25 code takes part. The numbers are those of linux/x25.h and if_x25.h.
+// connection or our packet layer. The numbers are those of linux/x25.h and if_x25.h.
 
 const (
 	x25Device = "x25test"
@@ -55,41 +56,59 @@ func pointerCall[T any](trap uintptr, fd int, request uintptr, value *T) error {
 	}
 }
 
-// attachKernel makes the device, and routes all of the kernel's calls over the connection.
-func attachKernel(t *testing.T, xot net.Conn) {
+func openTun(t *testing.T, name string, linkType int) *os.File {
 	t.Helper()
 	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
-	request, noRequest := unix.NewIfreq(x25Device)
+	request, noRequest := unix.NewIfreq(name)
 	check(t, err, noRequest)
 	request.SetUint16(unix.IFF_TUN)
-	check(t, unix.IoctlIfreq(fd, unix.TUNSETIFF, request), unix.IoctlSetInt(fd, unix.TUNSETLINK, unix.ARPHRD_X25),
-		exec.CommandContext(t.Context(), "ip", "link", "set", "dev", x25Device, "up").Run())
-	tun := os.NewFile(uintptr(fd), x25Device)
-	t.Cleanup(func() { _, _ = tun.Close(), xot.Close() })
+	check(t, unix.IoctlIfreq(fd, unix.TUNSETIFF, request), unix.IoctlSetInt(fd, unix.TUNSETLINK, linkType),
+		exec.CommandContext(t.Context(), "ip", "link", "set", "dev", name, "up").Run())
+	tun := os.NewFile(uintptr(fd), name)
+	t.Cleanup(func() { _ = tun.Close() })
+	return tun
+}
 
-	toKernel := func(b ...byte) {
+// attachKernel returns a function that carries all of the kernel's calls over a connection.
+func attachKernel(t *testing.T) (connect func(xot net.Conn)) {
+	t.Helper()
+	var conn atomic.Pointer[net.Conn]
+	restart := make(chan struct{}, 1)
+	toKernel := linkKernel(t, func(packet []byte) {
+		if xot := conn.Load(); packet[2] == 0xFB {
+			restart <- struct{}{}
+		} else if xot != nil {
+			_, _ = (*xot).Write(append(encoding.BigEndian.AppendUint32(nil, uint32(len(packet))), packet...))
+		}
+	})
+	<-restart // XOT carries none, so it is confirmed here
+	toKernel([]byte{0x10, 0x00, 0xFF})
+	return func(xot net.Conn) {
+		conn.Store(&xot)
+		t.Cleanup(func() { _ = xot.Close() })
+		go func() {
+			for length := uint32(0); encoding.Read(xot, encoding.BigEndian, &length) == nil; {
+				packet, _ := io.ReadAll(io.LimitReader(xot, int64(length)))
+				toKernel(packet)
+			}
+		}()
+	}
+}
+
+// linkKernel brings a link up for the kernel, and routes all of its calls there.
+func linkKernel(t *testing.T, fromKernel func(packet []byte)) (toKernel func(packet []byte)) {
+	t.Helper()
+	tun := openTun(t, x25Device, unix.ARPHRD_X25)
+	write := func(b ...byte) {
 		_, _ = tun.Write(slices.Concat([]byte{0, 0, unix.ETH_P_X25 >> 8, unix.ETH_P_X25 & 0xFF}, b))
 	}
+	write(linkConnect)
 	go func() {
-		for b := make([]byte, 5000); ; {
-			n, err := tun.Read(b)
-			switch packet := b[5:max(n, 5)]; {
-			case err != nil:
-				return
-			case b[4] == linkConnect:
-				toKernel(linkConnect)
-			case b[4] != linkData || len(packet) < 3:
-			case packet[2] == 0xFB: // XOT carries no restart, so it is confirmed here
-				toKernel(linkData, 0x10, 0x00, 0xFF)
-			default:
-				_, _ = xot.Write(append(encoding.BigEndian.AppendUint32(nil, uint32(len(packet))), packet...))
+		b := make([]byte, 5000)
+		for n, err := tun.Read(b); err == nil; n, err = tun.Read(b) {
+			if n >= 8 && b[4] == linkData {
+				fromKernel(b[5:n])
 			}
-		}
-	}()
-	go func() {
-		for length := uint32(0); encoding.Read(xot, encoding.BigEndian, &length) == nil; {
-			packet, _ := io.ReadAll(io.LimitReader(xot, int64(length)))
-			toKernel(append([]byte{linkData}, packet...)...)
 		}
 	}()
 
@@ -100,6 +119,7 @@ func attachKernel(t *testing.T, xot net.Conn) {
 	}{address: digitsOf("0")}
 	copy(route.device[:], x25Device)
 	check(t, pointerCall(unix.SYS_IOCTL, int(newKernelCall(t)), unix.SIOCADDRT, &route))
+	return func(packet []byte) { write(append([]byte{linkData}, packet...)...) }
 }
 
 // kernelCall is an AF_X25 socket.
@@ -114,20 +134,43 @@ func newKernelCall(t *testing.T) kernelCall {
 	t.Helper()
 	fd, err := unix.Socket(unix.AF_X25, unix.SOCK_SEQPACKET|unix.SOCK_CLOEXEC, 0)
 	check(t, err, unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_RCVTIMEO, &unix.Timeval{Sec: 20}))
-	t.Cleanup(func() { _ = unix.Close(fd) })
-	return kernelCall(fd)
+	return kernelCall(fd) // it is closed as the guest halts
 }
 
-// place asks for packets of 256 octets and a window of 7, as an NSSP does.
-func (c kernelCall) place(calling string, userData ...byte) error {
+func listenInKernel(t *testing.T, address string) kernelCall {
+	t.Helper()
+	c := newKernelCall(t)
+	check(t, c.askForSizes(), pointerCall(unix.SYS_BIND, int(c), 0, &x25Address{unix.AF_X25, digitsOf(address)}), unix.Listen(int(c), 1))
+	return c
+}
+
+func (c kernelCall) accept(t *testing.T) kernelCall {
+	t.Helper()
+	for { // unix.Accept cannot read an X.25 address
+		switch fd, _, errno := unix.Syscall(unix.SYS_ACCEPT, uintptr(c), 0, 0); errno {
+		case 0:
+			return kernelCall(fd)
+		case unix.EINTR:
+		default:
+			t.Fatal(errno)
+		}
+	}
+}
+
+// askForSizes asks for packets of 256 octets and a window of 7, as an NSSP does.
+func (c kernelCall) askForSizes() error {
 	facilities := struct{ windowIn, windowOut, log2SizeIn, log2SizeOut, throughput, reverse uint32 }{7, 7, 8, 8, 0, 0}
+	return pointerCall(unix.SYS_IOCTL, int(c), ioctlSetFacilities, &facilities)
+}
+
+func (c kernelCall) place(calling string, userData ...byte) error {
 	data := struct {
 		length uint32
 		octets [128]byte
 	}{length: uint32(len(userData))}
 	copy(data.octets[:], userData)
 	return errors.Join(
-		pointerCall(unix.SYS_IOCTL, int(c), ioctlSetFacilities, &facilities),
+		c.askForSizes(),
 		pointerCall(unix.SYS_IOCTL, int(c), ioctlSetUserData, &data),
 		pointerCall(unix.SYS_BIND, int(c), 0, &x25Address{unix.AF_X25, digitsOf(calling)}),
 		pointerCall(unix.SYS_CONNECT, int(c), 0, &x25Address{unix.AF_X25, digitsOf("44010001")}))

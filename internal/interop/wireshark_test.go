@@ -43,7 +43,7 @@ func (c capture) expect(count int, filter string) {
 
 func (c capture) expectSound() {
 	c.Helper()
-	c.expect(0, `_ws.malformed || _ws.expert.group == "Malformed" || !(x25 || m3ua || tcp.flags.syn == 1)`)
+	c.expect(0, `_ws.malformed || _ws.expert.group == "Malformed" || !(x25 || lapb || m3ua || tcp.flags.syn == 1)`)
 	// Call user data that starts with 01 makes Wireshark read AP path as X.29 text, and warn of its zeros.
 	c.expect(0, `_ws.expert.severity >= "Warning" && !x29`)
 }
@@ -64,6 +64,16 @@ func TestWiresharkReadsTheDemo(t *testing.T) {
 			t.Errorf("dialogues %v were begun, and %v ended", begun, ended)
 		}
 	}
+}
+
+func TestWiresharkReadsASerialLine(t *testing.T) {
+	need(t, "tshark")
+	c := capture{t, filepath.Join(t.TempDir(), "demo.pcapng"), "Japan"}
+	proctest.Start(t, binary, "demo", "--line", "serial", "--trace", c.file).Expect(0, "")
+	c.expectSound()
+	c.expect(1, `lapb.address == 1 && x25.calling_address == "44020001" && frame.comment == "line"`)
+	c.expect(1, "x25.restart_cause == 7")
+	c.expect(5, "tcap.begin_element")
 }
 
 func TestWiresharkReadsSegmentsAbortsAndDialoguePortions(t *testing.T) {
