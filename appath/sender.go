@@ -87,6 +87,14 @@ func (e *Endpoint) Resume(now time.Time) {
 	}
 }
 
+// Extend starts the time-out of a path's request again, as the request has moved on its way to the peer.
+// On a slow line a retransmission would otherwise queue behind it, and be performed a second time.
+func (e *Endpoint) Extend(now time.Time, path uint8) {
+	if s := &e.senders[path%pathsPerRole]; e.sendsOn(path) && s.state == awaiting {
+		s.timer = now.Add(s.pending.timeout)
+	}
+}
+
 // receiveResponse makes the checks of §3.6.3 (3) that follow the S/R flag, in their order.
 func (e *Endpoint) receiveResponse(now time.Time, m *Message) error {
 	s := &e.senders[m.Path%pathsPerRole]

@@ -97,6 +97,10 @@ func TestOutcomes(t *testing.T) {
 			2s > tcap 6416 49<ID> 6C0E A20C 020101 3007 0201F0 9F3101BB
 			2s < RESN2 0 AABB
 			2s < result`,
+		"a gap in numbered partial results": `
+			1s > tcap 641D 49<ID> 6C15 A213 020101 300E 0201F0 3109 9F3101BB 9F29020202
+			1s < RESN2 0 FFFF03
+			1s < rejected`,
 		"a result in a Continue ends the dialogue": `
 			1s > tcap 6510 480107 49<ID> 6C05 A203020101
 			1s < RESN2 0

@@ -14,7 +14,11 @@ import (
 // maxChains bounds the memory that unfinished chains can hold, at 64 MiB.
 const maxChains = 1024
 
-var errUnidirectional = errors.New("a Unidirectional has no one to answer to")
+var (
+	errUnidirectional = errors.New("a Unidirectional has no one to answer to")
+	errUnfinished     = errors.New("the dialogue ended before the last part of a chain")
+	errAfterBreak     = errors.New("an earlier part of the chain was refused")
+)
 
 // Responder is the TC-user for the dialogues that the SS7 side begins. It joins chained Invokes, and
 // splits long results.
@@ -50,6 +54,7 @@ type served struct {
 	owed      int        // answers
 	chain     *Operation // whose parts are still coming
 	toCome    uint8
+	broken    bool // what is left of a refused chain must not pass for an operation
 }
 
 // Notify implements [tcap.User].
@@ -66,6 +71,9 @@ func (r *Responder) Notify(now time.Time, e tcap.Event) {
 // Notify implements [tcap.User].
 func (s *served) Notify(now time.Time, e tcap.Event) {
 	if e.Kind != tcap.EventBegin && e.Kind != tcap.EventContinue {
+		if s.chain != nil {
+			s.responder.Refused(now, s.dialogue.Route(), errUnfinished)
+		}
 		s.end(func() { s.dialogue.Refuse(now) }) // it is still open only if a part of our result came back
 		return
 	}
@@ -82,6 +90,7 @@ func (s *served) Notify(now time.Time, e tcap.Event) {
 	for i := range e.Components {
 		if c := &e.Components[i]; c.Type == tcap.Invoke && s.dialogue.Open() {
 			if problem, err := s.invoke(now, c); err != nil {
+				s.broken = s.broken || s.chain != nil
 				s.setChain(nil)
 				s.responder.Refused(now, s.dialogue.Route(), err)
 				_ = s.answer(now, tcap.Component{Type: tcap.Reject, InvokeID: c.InvokeID, Problem: problem})
@@ -96,6 +105,8 @@ func (s *served) invoke(now time.Time, c *tcap.Component) (tcap.Problem, error) 
 	toCome, chained := parameters.Octet(ase.SequenceNumber)
 	o := s.chain
 	switch {
+	case s.broken:
+		return tcap.MistypedParameter, errAfterBreak
 	case !valid:
 		return tcap.UnrecognizedOperation, fmt.Errorf("operation %v is none of the ASE's", c.Code)
 	case err != nil:
@@ -103,11 +114,12 @@ func (s *served) invoke(now time.Time, c *tcap.Component) (tcap.Problem, error) 
 	case o != nil && (!chained || toCome != s.toCome-1 || code != o.Code):
 		return tcap.MistypedParameter, fmt.Errorf("the chain is broken where the part with %d to come was due", s.toCome-1)
 	case o == nil && toCome > 0 && s.responder.chains == maxChains:
+		s.broken = true
 		return tcap.InvokeResourceLimitation, fmt.Errorf("%d chains are unfinished already", maxChains)
 	case o == nil:
 		o = &Operation{From: s.dialogue.Route(), ID: s.dialogue.ID(), Code: code, served: s}
 		o.ServiceClass, o.HasServiceClass = parameters.Octet(ase.ServiceClass)
-		if header := parameters.AppendValues(nil, ase.AdditionalInformation); len(header) == 2 {
+		if header := parameters.Find(ase.AdditionalInformation, 2); header != nil {
 			o.Type, o.UserClass = appath.Type(header[0]), header[1]
 		}
 	}
@@ -157,18 +169,22 @@ func (s *served) check(now time.Time, err error) error {
 
 // Result reports success, in partial results if the data is long. It fails if the peer no longer waits.
 func (o *Operation) Result(now time.Time, data []byte) error {
-	last := tcap.Component{Type: tcap.ResultLast, InvokeID: o.invokeID, Code: o.Code.Code()}
-	for part := range slices.Chunk(data, partSize) {
-		if last.Parameter != nil {
-			partial := last
-			partial.Type = tcap.ResultNotLast
-			if err := o.served.check(now, o.served.dialogue.Continue(now, partial)); err != nil {
-				return err
-			}
+	result := tcap.Component{Type: tcap.ResultNotLast, InvokeID: o.invokeID, Code: o.Code.Code()}
+	parts := slices.Collect(slices.Chunk(data, partSize))
+	for i, part := range parts {
+		parameters := []ase.Parameter{{Tag: ase.ApplicationTransfer, Value: part}}
+		if len(parts) > 1 { // TCAP does not number its messages, so nothing else would show that one is lost
+			parameters = append(parameters, ase.Parameter{Tag: ase.SequenceNumber, Value: []byte{byte(i + 1), byte(len(parts))}})
 		}
-		last.Parameter = ase.Set.Append(nil, ase.Parameter{Tag: ase.ApplicationTransfer, Value: part})
+		if result.Parameter = ase.Set.Append(nil, parameters...); i == len(parts)-1 {
+			break
+		}
+		if err := o.served.check(now, o.served.dialogue.Continue(now, result)); err != nil {
+			return err
+		}
 	}
-	return o.served.answer(now, last)
+	result.Type = tcap.ResultLast
+	return o.served.answer(now, result)
 }
 
 // Error reports failure.

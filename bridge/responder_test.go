@@ -16,6 +16,7 @@ func TestResponder(t *testing.T) {
 		0s > recv 6217 480107 6C12 A110 020101 0201EF 3108 9F3101AA 9F290102
 		0s < send 6510 48<ID> 490107 6C05 A203020101
 	`
+	const unfinished = " < refused: the dialogue ended before the last part of a chain"
 	for name, script := range map[string]string{
 		"a chain is joined": firstOfThree + `
 			1s > recv 651D 480107 49<ID> 6C12 A110 020102 0201EF 3108 9F3101BB 9F290101
@@ -27,8 +28,14 @@ func TestResponder(t *testing.T) {
 			1s > recv 651D 480107 49<ID> 6C12 A110 020103 0201EF 3108 9F3101CC 9F290100
 			1s < refused: the chain is broken where the part with 1 to come was due
 			1s < send 640D 490107 6C08 A406 020103 810102`,
-		"nor is one that is ended early": firstOfThree + "1s > recv 6406 49<ID>",
-		"nor one that is never finished": firstOfThree + "300s < send 6706 490107 4A0104",
+		"nor is one that is ended early": firstOfThree + "1s > recv 6406 49<ID>\n 1s" + unfinished,
+		"nor what is left of one after a gap": firstOfThree + `
+			1s > recv 652F 480107 49<ID> 6C24 A110 020102 0201EF 3108 9F3101BB 9F290105 A110 020103 0201EF 3108 9F3101CC 9F290100
+			1s < refused: the chain is broken where the part with 1 to come was due
+			1s < send 6513 48<ID> 490107 6C08 A406 020102 810102
+			1s < refused: an earlier part of the chain was refused
+			1s < send 640D 490107 6C08 A406 020103 810102`,
+		"nor one that is never finished": firstOfThree + "300s < send 6706 490107 4A0104\n 300s" + unfinished,
 		"two Invokes get two answers": `
 			0s > recv 6215 480107 6C10 A106 020101 0201EE A106 020102 0201ED
 			0s < perform DGET

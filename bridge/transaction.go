@@ -24,6 +24,7 @@ type transaction struct {
 	invokeID  int8   // of the latest Invoke
 	unsent    []byte // the parts of a chain that are still to come
 	partTaken bool   // the service point is ready for the next
+	results   uint8  // parts of the result so far
 }
 
 // Notify implements [tcap.User].
@@ -99,12 +100,20 @@ func (t *transaction) take(now time.Time, c *tcap.Component) {
 	case len(t.unsent) > 0:
 		t.partTaken = c.Type == tcap.ResultLast
 	default:
-		t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
-		if len(t.Response) > appath.MaxData {
-			t.fail(now, TooLong, errResultTooLong)
-		} else if c.Type == tcap.ResultLast {
-			t.finish(now, Result, nil)
-		}
+		t.takeResult(now, c.Type == tcap.ResultLast, parameters)
+	}
+}
+
+func (t *transaction) takeResult(now time.Time, last bool, parameters ase.Parameters) {
+	t.results++
+	t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
+	switch place := parameters.Find(ase.SequenceNumber, 2); {
+	case place != nil && place[0] != t.results:
+		t.fail(now, Rejected, fmt.Errorf("part %d of %d of the result is lost; the operation has been performed", t.results, place[1]))
+	case len(t.Response) > appath.MaxData:
+		t.fail(now, TooLong, errResultTooLong)
+	case last:
+		t.finish(now, Result, nil)
 	}
 }
 

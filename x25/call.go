@@ -131,9 +131,9 @@ func (c *Call) Receive(now time.Time, packet []byte) error {
 
 // Clear refuses or ends the call. Data that the peer has not acknowledged may be lost.
 func (c *Call) Clear(now time.Time, d Diagnostic) {
-	if c.permanent {
+	if c.permanent || c.state == ready {
 		c.Abort(now, nil)
-	} else if c.state != ready && c.state < clearing {
+	} else if c.state < clearing {
 		c.clear(now, d, nil)
 	}
 }
@@ -147,7 +147,8 @@ func (c *Call) Abort(now time.Time, cause error) {
 		c.enter(now, freed)
 		c.cfg.Notify(now, Event{Kind: EventCleared, Err: cause})
 	}
-	c.free(now)
+	c.enter(now, freed)
+	c.cfg.Notify(now, Event{Kind: EventFreed, Err: cause})
 }
 
 func (c *Call) clear(now time.Time, d Diagnostic, cause error) {

@@ -38,8 +38,8 @@ func checkCommand() *cli.Command {
 					_, _ = fmt.Fprintf(c.App.ErrWriter, "%s: warning: uplink %q cannot run here: %v\n", c.Path("config"), u.Name, err)
 				}
 			}
-			_, err = fmt.Fprintf(c.App.Writer, "%s is valid: %v point code %d; lines %d, terminals %d, uplinks %d\n",
-				c.Path("config"), cfg.Node.Variant, cfg.Node.PointCode, len(cfg.Lines), len(cfg.Terminals), len(cfg.Node.Uplinks))
+			_, err = fmt.Fprintf(c.App.Writer, "%s is valid: %v point code %d; lines %d, terminals %d, legacy NSPs %d, uplinks %d, inbound entries %d\n",
+				c.Path("config"), cfg.Node.Variant, cfg.Node.PointCode, len(cfg.Lines), len(cfg.Terminals), len(cfg.LegacyNSPs), len(cfg.Node.Uplinks), len(cfg.Inbound))
 			return err
 		},
 	}

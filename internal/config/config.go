@@ -98,6 +98,7 @@ type reader struct {
 	uplinks, lines, peerNames map[string]*table
 	peers                     []peerTable
 	pointCodes                map[string]mtp3.PointCode // of the service points
+	gateways                  []mtp3.PointCode          // those of them that carry headers
 	listeners                 map[string]string         // who has each address or device
 }
 

@@ -126,10 +126,14 @@ func TestMistakes(t *testing.T) {
 		terminal + "pvcs = [{ line = 'xot', channel = 1 }, { line = 'xot', channel = 1 }] #!": "on channel 1 already",
 		"[[legacy_nsp]]\nname = 'b'\ncalling = '1'\nlines = 'xot' #!":                         "only listens",
 		"[[inbound]]\nto = 'tokyo-1'\ntype = 'CRAT' #!":                                       "use one of [RECV]",
-		"[[map]]\noperation = 300 #!":                                                         "no operation",
-		"[[map]]\nfailure = '' #!":                                                            "means success",
-		"[[map]]\nparameters = [{ tag = '9F' }] #!":                                           "no BER tag",
-		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!":                               `did you mean "value"`,
+		"[[inbound]] #!\nto = 'tokyo-1'":                                                      "DCRT stands for no request",
+		"[[inbound]]\nto = 'tokyo-1'\ntype = 'RECV'\ntimeout = '100s' #!":                     "outlast a dialogue",
+		"[[map]]\nparameters = [{ tag = '9F31' }] #!":                                         "writes itself",
+		serial + "lapb.n1 = 260\n" + terminal + "pvcs = [{ line = 'b', channel = 1, packet_size = 512 }] #!": "raise lapb.n1 to 516",
+		"[[map]]\noperation = 300 #!":                           "no operation",
+		"[[map]]\nfailure = '' #!":                              "means success",
+		"[[map]]\nparameters = [{ tag = '9F' }] #!":             "no BER tag",
+		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!": `did you mean "value"`,
 	} {
 		text = Example + text
 		before, _, _ := strings.Cut(text, "#!")

@@ -58,6 +58,11 @@ func (r *reader) readLines() {
 	}
 }
 
+const (
+	packetHeader       = 4
+	standardPacketSize = 128 // which a caller can always have
+)
+
 func (r *reader) readCarrier(t *table, l *line.Config) {
 	for name, kind := range line.Types {
 		if kind == l.Type {
@@ -142,7 +147,10 @@ func readLink(t *table, l *line.Config) {
 	if overlap(c.Incoming, c.TwoWay) || overlap(c.Outgoing, c.TwoWay) || overlap(c.Incoming, c.Outgoing) {
 		t.mistake("channels", "the ranges of channels overlap; give each channel to one of them")
 	}
-	readLAPB(t.sub("lapb"), &l.LAPB, max(l.Profile.PacketSize, l.Profile.DefaultPacketSize))
+	readLAPB(t.sub("lapb"), &l.LAPB, max(l.Profile.PacketSize, l.Profile.DefaultPacketSize, standardPacketSize))
+	if data := l.Profile.Data.After; data > 0 && data < 2*l.T1() {
+		t.warn("baud", `packets can wait longer on this line than timers.data, %v, allows; set timers = { data = "%ds" }`, data, 2*l.T1()/time.Second+1)
+	}
 }
 
 func overlap(a, b x25.Range) bool {
@@ -164,7 +172,6 @@ func ParseChannels(s string) (x25.Range, error) {
 }
 
 func readLAPB(t *table, o *lapb.Options, packetSize int) {
-	const packetHeader = 4
 	set(t, "modulo", &o.Extended, modulo)
 	set(t, "t1", &o.T1, duration(10*time.Millisecond, 10*time.Minute))
 	set(t, "t2", &o.T2, duration(time.Millisecond, time.Minute))

@@ -95,6 +95,8 @@ func ParseType(s string) (appath.Type, error) {
 	switch {
 	case len(code) != 1:
 		return 0, fmt.Errorf("%q is no message type; use a name such as CRAT, or a code such as 0x41", s)
+	case code[0] == 0:
+		return 0, errors.New("no message type has the code 00")
 	case appath.Type(code[0]) == appath.RSET:
 		return 0, errors.New("RSET, code 01, is AP path's own; use another type")
 	}

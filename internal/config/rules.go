@@ -68,7 +68,9 @@ func (r *reader) readServicePoints() map[string]*bridge.Rules {
 		base := r.baseRule(d.PointCode)
 		readRule(t).apply(&base)
 		set(t, "carry_header", &base.CarryHeader, boolean)
-		bases[d.Name], r.pointCodes[d.Name] = base, d.PointCode
+		if bases[d.Name], r.pointCodes[d.Name] = base, d.PointCode; base.CarryHeader {
+			r.gateways = append(r.gateways, d.PointCode)
+		}
 	}
 	overrides := map[string][]bridge.Override{}
 	types, classes := r.known()
@@ -196,6 +198,9 @@ func parseTag(s string) (ase.Tag, error) {
 	tag, err := strconv.ParseUint(strings.ReplaceAll(s, " ", ""), 16, 32)
 	if err != nil || !ase.Tag(tag).Valid() {
 		return 0, fmt.Errorf(`%q is no BER tag; write the parameter's whole code in hex, as in "9F38"`, s)
+	}
+	if slices.Contains([]ase.Tag{ase.ServiceClass, ase.ApplicationTransfer, ase.SequenceNumber}, ase.Tag(tag)) {
+		return 0, fmt.Errorf("%s is a parameter that the gateway writes itself, and a second one would change the order; leave it out", s)
 	}
 	return ase.Tag(tag), nil
 }

@@ -76,7 +76,7 @@ func (r *reader) readLegacyNSPs() {
 		}
 		setup := &nsp.Calling.Setup
 		setup.UserData = nsp.Paths.Profile.CallUserData
-		set(t, "calling", &setup.Calling, digits(x25.ParseAddress))
+		set(t, "calling", &setup.Calling, digits(parseCallingAddress))
 		set(t, "called", &setup.Called, digits(x25.ParseAddress))
 		set(t, "calls", &nsp.Calls, integer(1, x25.MaxChannel))
 		set(t, "redial", &nsp.Calling.Redial, duration(100*time.Millisecond, time.Hour))
@@ -110,7 +110,9 @@ func (r *reader) readCircuit(t *table, p *Peer, allow transport.Allow) {
 	if !l.Modulo128 {
 		c.Window = min(c.Window, 7)
 	}
-	set(t, "packet_size", &c.PacketSize, packetSize)
+	if n1 := l.LAPB.N1; set(t, "packet_size", &c.PacketSize, packetSize) && n1 > 0 && c.PacketSize+packetHeader > n1 {
+		t.mistake("packet_size", "does not fit the frames of line %q; lower it, or raise lapb.n1 to %d", name, c.PacketSize+packetHeader)
+	}
 	set(t, "window", &c.Window, window(l.Modulo128))
 	set(t, "interface", &c.Interface, text(parseName))
 	switch {
@@ -139,7 +141,11 @@ func (r *reader) chooseServicePoints(rules map[string]*bridge.Rules) {
 		case p.has("service_point"):
 			p.Rules = rules[name]
 		case p.Paths.Role == appath.NSSP:
-			p.Rules = bridge.NewRules(bridge.NewRule(), bridge.Override{Apply: func(r *bridge.Rule) { r.Action = bridge.Answer }})
+			p.Rules = bridge.NewRules(bridge.NewRule(), bridge.Override{Apply: func(r *bridge.Rule) {
+				if r.Action == bridge.Forward {
+					r.Action = bridge.Refuse
+				}
+			}})
 		case len(rules) == 1:
 			p.Rules = slices.Collect(maps.Values(rules))[0]
 		default:

@@ -141,6 +141,6 @@ func (f userFunc) Notify(now time.Time, e tcap.Event) { f(now, e) }
 
 func TestAnOperationFromTheNetworkIsRejected(t *testing.T) {
 	r := newRig(t)
-	r.expect(r.invoke(-17, ""), time.Second, "unrecognized operation")
+	r.expect(r.invoke(""), time.Second, "unrecognized operation")
 	r.expectLog(`operation refused" peer=nsp`)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spbridge/spbridge/internal/station"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/internal/wiretest"
+	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
@@ -47,8 +48,8 @@ func TestTheSMSExample(t *testing.T) {
 	r.connect("10.0.0.1", lineAddress).expect("10 01 0B 80 44030001 00 0102", cleared)
 }
 
-// invoke sends the gateway an operation from the NSP, and returns where its outcome will be.
-func (r *rig) invoke(code int32, parameter string) *string {
+// invoke sends the gateway a DSET from the NSP, and returns where its outcome will be.
+func (r *rig) invoke(parameter string) *string {
 	outcome := new("pending")
 	route := tcap.Route{Local: sccp.Address{SSN: 244}, Remote: sccp.Address{PointCode: r.cfg.Node.PointCode, SSN: 244}}
 	user := userFunc(func(_ time.Time, e tcap.Event) {
@@ -60,7 +61,7 @@ func (r *rig) invoke(code int32, parameter string) *string {
 			*outcome = fmt.Sprintf("%v %X", e.Components[0].Type, e.Components[0].Parameter)
 		}
 	})
-	invoke := tcap.Component{Type: tcap.Invoke, Code: tcap.Code{Local: code}, Parameter: wiretest.Hex(parameter)}
+	invoke := tcap.Component{Type: tcap.Invoke, Code: ase.DSET.Code(), Parameter: wiretest.Hex(parameter)}
 	if _, err := r.nsp.TCAP.Begin(r.loop.Now(), route, user, invoke); err != nil {
 		r.Fatal(err)
 	}
@@ -68,21 +69,21 @@ func (r *rig) invoke(code int32, parameter string) *string {
 }
 
 func TestAnOperationBecomesARequestToATerminal(t *testing.T) {
-	const dset, refused = -17, "the peer's TC aborted the dialogue: resource limitation"
+	const refused = "the peer's TC aborted the dialogue: resource limitation"
 	r := newRig(t, "# [[map]]", "[[inbound]]\noperation = 'DSET'\nservice_class = 3\nto = 'tokyo-1'")
-	r.expect(r.invoke(dset, "3104 9F300103"), time.Second, refused)
+	r.expect(r.invoke("3104 9F300103"), time.Second, refused)
 	r.expectLog("inbound transaction failed.*no call is up")
 
 	terminal := r.terminal(tokyo, 1)
 	terminal.Answer = func(m appath.Message) []byte {
 		return append([]byte{byte(m.Type), m.UserClass, m.Path & 0x80}, m.Data...)
 	}
-	r.expect(r.invoke(dset, "3108 9F300103 9F3101AA"), time.Second, "Result 31079F3104310680AA")
-	r.expect(r.invoke(dset, "3104 9F300102"), time.Second, "unrecognized operation")
-	r.expect(r.invoke(dset, "3109 9F300103 9F32021106"), time.Second, "mistyped parameter") // a terminal takes no CRAT
+	r.expect(r.invoke("3108 9F300103 9F3101AA"), time.Second, "Result 31079F3104310680AA")
+	r.expect(r.invoke("3104 9F300102"), time.Second, "unrecognized operation")
+	r.expect(r.invoke("3109 9F300103 9F32021101"), time.Second, "Result 31069F3103310680") // no header, as the NSP is no gateway
 
 	terminal.Filter = func([]byte) bool { return false }
-	outcome := r.invoke(dset, "3104 9F300103")
+	outcome := r.invoke("3104 9F300103")
 	r.expect(outcome, 23*time.Second, "pending")
 	r.expect(outcome, 2*time.Second, refused)
 }
@@ -90,6 +91,7 @@ func TestAnOperationBecomesARequestToATerminal(t *testing.T) {
 // oldNSP answers each request with its type, its user class and its data.
 type oldNSP struct {
 	*station.Station
+	brief     bool // answer with no data
 	requests  int
 	responses []string
 }
@@ -99,7 +101,10 @@ func (r *rig) startOldNSP(cfg line.Config) *oldNSP {
 	n.Station = station.New(r.loop, r.quiet, "", appath.Config{
 		Role: appath.NSP, Profile: appath.NSSPProfile(), ForwardDuplicates: true,
 		Notify: func(now time.Time, e appath.Event) {
-			if m := e.Message; e.Kind == appath.EventRequest {
+			if m := e.Message; e.Kind == appath.EventRequest && n.brief {
+				n.requests++
+				_ = n.Respond(now, e.Ticket, nil)
+			} else if e.Kind == appath.EventRequest {
 				n.requests++
 				_ = n.Respond(now, e.Ticket, fmt.Appendf(nil, "%v %d %s", m.Type, m.UserClass, m.Data)[:min(7+len(m.Data), appath.MaxData)])
 			} else if e.Kind == appath.EventResponse {
@@ -118,6 +123,21 @@ func (r *rig) startOldNSP(cfg line.Config) *oldNSP {
 		r.Fatal(err)
 	}
 	return n
+}
+
+func TestARequestIsNotRepeatedWhileASlowLineStillCarriesIt(t *testing.T) {
+	r, serial := emptyRig(t), line.Defaults(line.Serial, false)
+	serial.Port.Path = "tty2"
+	r.startGateway(r.example("back-to-back/far.toml"), `connect = "127.0.0.1:1999"`, "type = 'serial'\nrole = 'dte'\ndevice = '/dev/ttyUSB2'")
+	r.gateway, r.cfg = r.startGateway(r.example("back-to-back/near.toml"))
+	nsp := r.startOldNSP(serial)
+	terminal := r.terminal(tokyo, 1)
+	r.loop.Run(20 * time.Second)
+	nsp.brief, r.timeout = true, time.Minute
+	r.expect(r.order(terminal, appath.CRAT, strings.Repeat("x", 20_000)), time.Minute, "") // 21 s on the line
+	if nsp.requests != 1 {
+		t.Errorf("the NSP had the request %d times", nsp.requests)
+	}
 }
 
 func TestTheBackToBackExample(t *testing.T) {

@@ -71,6 +71,32 @@ func TestATerminalKeepsToItsLines(t *testing.T) {
 	r.expectLog("call refused.*line rack-3b is not among the terminal's lines")
 }
 
+func TestATerminalsAllowListCoversItsCircuitOnATerminalServer(t *testing.T) {
+	r := serialRig(t, "[[terminal]]", "[[line]]\nname = 'server'\ntype = 'serial-tcp'\nlisten = '127.0.0.1:4001'\n"+
+		"[[terminal]]\npvcs = [{ line = 'server', channel = 3 }]\nallow = '192.0.2.0/24'")
+	l := line.Defaults(line.SerialTCP, true)
+	l.Connect, l.Circuits = "127.0.0.1:4001", []line.Circuit{{Permanent: x25.Permanent{Channel: 3, PacketSize: 256, Window: 7}}}
+	r.expect(r.order(r.terminalOn(tokyo, 1, l), appath.CRAT, "a"), 10*time.Second, "pending")
+	r.expectLog("circuit refused.*allow list")
+}
+
+func TestAResetThatAnOutageHeldUpMakesNoOrderRepeat(t *testing.T) {
+	for silent := range 2 {
+		r := serialRig(t)
+		terminal := r.terminalOn("", 2, port(0), port(1))
+		r.cables[silent].Silent = true
+		r.work(terminal, 1500, 30, func(s sim.Step, _ time.Duration, err error) {
+			if err != nil {
+				t.Errorf("%v %s: %v", s.Type, s.Data, err)
+			}
+		})
+		r.loop.Run(23 * time.Second) // past the resets' repetition, but short of LAPB's giving up
+		r.cables[silent].Silent = false
+		r.loop.Run(5 * time.Minute)
+		r.expectSeen(1500)
+	}
+}
+
 func (r *rig) work(terminal *sim.NSSP, count, parallel int, report func(sim.Step, time.Duration, error)) (finished *bool) {
 	finished = new(false)
 	w := sim.Workload{

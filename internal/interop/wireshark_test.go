@@ -89,7 +89,7 @@ func TestWiresharkReadsSegmentsAbortsAndDialoguePortions(t *testing.T) {
 		map = [{ type = "DELE", ssn = 245, on_unavailable = "fail" }]`, nsp.Await(`listening.* address=(\S+)`)))
 	line := gateway.Await(`listening.* address=(\S+)`)
 	gateway.Await("uplink active")
-	record := "k=" + strings.Repeat("x", 3000)
+	record := "k=" + strings.Repeat("x", 3700) // which comes back in two partial results
 	proctest.Start(t, binary, "send", "--xot", line, "CRAT", record).Expect(0, "")
 	proctest.Start(t, binary, "send", "--xot", line, "DGET", "k").Expect(0, record)
 	proctest.Start(t, binary, "send", "--xot", line, "MDFY", "k").Expect(1, "aborted")

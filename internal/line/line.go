@@ -125,14 +125,22 @@ type Call struct {
 	Peer    netip.AddrPort // if the line is over TCP
 	Calling x25.Address
 	User    User
-	// Drains counts how often the peer has had all that was sent.
-	Drains uint32
+
+	queued uint64 // all that has ever been in the backlog
 }
 
+// Post sends a message, and returns how far Delivered must get for the peer to have it.
+func (c *Call) Post(now time.Time, message []byte) (end uint64, err error) {
+	before := c.Backlog()
+	err = c.Send(now, message)
+	c.queued += uint64(c.Backlog() - before)
+	return c.queued, err
+}
+
+// Delivered returns how much of what was posted is no longer on its way.
+func (c *Call) Delivered() uint64 { return c.queued - uint64(c.Backlog()) }
+
 func (c *Call) notify(now time.Time, e x25.Event) {
-	if e.Kind == x25.EventWritable && c.Backlog() == 0 {
-		c.Drains++
-	}
 	if c.User != nil {
 		c.User.Notify(now, c, e)
 	}

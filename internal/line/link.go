@@ -46,7 +46,7 @@ type dial struct {
 
 func (h Host) openLink(cfg Config, admit Admit) (Line, error) {
 	l := &link{Host: h, cfg: cfg, admit: admit, calls: map[*x25.Call]*Call{}, cancel: func() {}}
-	l.cfg.LAPB.T1 = cmp.Or(cfg.LAPB.T1, cfg.defaultT1())
+	l.cfg.LAPB.T1 = cfg.T1()
 	packets := x25.InterfaceConfig{
 		DTE: cfg.LAPB.DTE, Profile: cfg.Profile, Modulo128: cfg.Modulo128, Channels: cfg.Channels, AckDelay: ackDelay,
 		Send: l.sendPacket, Ready: func() bool { return l.lapb != nil && l.lapb.Ready() }, Notify: l.notifyCall,
@@ -59,12 +59,12 @@ func (h Host) openLink(cfg Config, admit Admit) (Line, error) {
 	return l, l.start()
 }
 
-// defaultT1 lets an acknowledgement queue behind a window of the longest frames (X.25 §2.4.8.1).
-func (c *Config) defaultT1() time.Duration {
+// T1 by default lets an acknowledgement queue behind a window of the longest frames (X.25 §2.4.8.1).
+func (c *Config) T1() time.Duration {
 	const overhead = 10 // flags, FCS, and the headers of frame and packet
 	o := c.LAPB.WithDefaults()
 	bits := (o.K + 3) * (c.Profile.PacketSize + overhead) * c.Port.BitsPerOctet()
-	return max(o.T1, time.Duration(bits)*time.Second/time.Duration(c.Port.Baud))
+	return cmp.Or(c.LAPB.T1, max(o.T1, time.Duration(bits)*time.Second/time.Duration(c.Port.Baud)))
 }
 
 // Deadline implements [loop.Machine].
@@ -131,9 +131,17 @@ func (l *link) notifyCall(now time.Time, call *x25.Call, e x25.Event) {
 			delete(l.calls, call)
 		}
 		c.notify(now, e)
+	case e.Kind == x25.EventConnected && !l.mayUse(call):
+		l.Log.Refusal(now, report.Key{Peer: l.cfg.Name, Event: "circuit refused", Detail: "the source is not in the terminal's allow list"}, l.peer)
 	case e.Kind == x25.EventIncoming || e.Kind == x25.EventConnected:
 		l.admit(now, l.add(call, cmp.Or(call.Setup().Calling, l.cfg.Address), nil))
 	}
+}
+
+// mayUse holds a terminal server's address against the limit of a permanent circuit's terminal.
+func (l *link) mayUse(call *x25.Call) bool {
+	channel, _ := call.Permanent()
+	return !l.peer.IsValid() || !slices.ContainsFunc(l.cfg.Circuits, func(c Circuit) bool { return c.Channel == channel && !c.Allow.Admits(l.peer) })
 }
 
 func (l *link) add(call *x25.Call, calling x25.Address, user User) *Call {

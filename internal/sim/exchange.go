@@ -35,8 +35,12 @@ func Exchange(p *process.Process, cfg NSSPConfig, r appath.Request) (response ap
 			p.Finish(err)
 		})
 		p.Loop.After(r.Timeout, func(time.Time) {
-			if len(t.waiting) > 0 {
-				p.Finish(fmt.Errorf("%s did not take the call and answer its reset in %v", cfg.Lines[0].Name, r.Timeout))
+			switch {
+			case len(t.waiting) == 0:
+			case t.Calls() == 0:
+				p.Finish(fmt.Errorf("no call came up on %s in %v", cfg.Lines[0].Name, r.Timeout))
+			default:
+				p.Finish(fmt.Errorf("%s took the call, but did not answer the path's reset in %v; check the profile", cfg.Lines[0].Name, r.Timeout))
 			}
 		})
 		return func(now time.Time, done func()) {

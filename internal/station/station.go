@@ -46,13 +46,12 @@ type route struct {
 	call     *line.Call
 	counter  uint8 // of a request of ours
 	answered bool
-	drains   uint32 // the call's, when the response left
+	end      uint64 // of our message among the call's
+	seen     uint64 // how far the call had got when a request of ours was last looked at
 }
 
-// inTransit reports whether the response may not have reached the peer yet.
-func (r *route) inTransit() bool {
-	return r.call != nil && r.answered && r.call.Drains == r.drains && r.call.Backlog() > 0
-}
+// inTransit reports whether our message may not have reached the peer yet.
+func (r *route) inTransit() bool { return r.call != nil && r.call.Delivered() < r.end }
 
 // New returns a station with no calls. The name is the peer's. It fills in cfg's Send and Idle.
 func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station {
@@ -76,7 +75,7 @@ func (s *Station) Calls() int { return len(s.calls) }
 // Unconfirmed returns the paths whose last response may not have reached the peer yet.
 func (s *Station) Unconfirmed() (paths []int) {
 	for path := range s.routes {
-		if s.routes[path].inTransit() {
+		if r := &s.routes[path]; r.answered && r.inTransit() {
 			paths = append(paths, path)
 		}
 	}
@@ -119,12 +118,24 @@ func (s *Station) Notify(now time.Time, c *line.Call, e x25.Event) {
 		}
 	case x25.EventWritable:
 		s.regulate(c)
+		s.extend(now, c)
 		s.Resume(now)
 	case x25.EventReset:
 		s.report(now, slog.LevelWarn, "call reset", c, report.Cause(e.Err))
 	case x25.EventCleared:
 		s.detach(now, c, e.Err)
 	default:
+	}
+}
+
+// extend lets the time-outs of our requests run only once they are delivered, or their call stands still.
+func (s *Station) extend(now time.Time, c *line.Call) {
+	delivered := c.Delivered()
+	for path := range s.routes {
+		if r := &s.routes[path]; r.call == c && !r.answered && r.seen < min(r.end, delivered) {
+			r.seen = delivered
+			s.Extend(now, uint8(path))
+		}
 	}
 }
 
@@ -167,17 +178,19 @@ func (s *Station) send(now time.Time, path uint8, message []byte) {
 	if !m.Flags.IsResponse() {
 		if r.counter != m.Counter {
 			c = nil
+		} else if m.Flags.IsReset() && r.inTransit() {
+			return // the first copy could come after later requests, and make the peer forget them
 		}
 		c = s.leastLoaded(c)
-		*r = route{call: c, counter: m.Counter}
 	} else if c == nil {
 		c = s.leastLoaded(nil)
 	}
-	if m.Flags == appath.FlagResponse {
-		*r = route{call: c, answered: true, drains: c.Drains}
-	}
-	if err := c.Send(now, message); err != nil { // AP path makes up for the loss by retransmitting
+	end, err := c.Post(now, message)
+	if err != nil { // AP path makes up for the loss by retransmitting
 		s.report(now, slog.LevelWarn, "message dropped", c, report.Cause(err))
+	}
+	if !m.Flags.IsResponse() || m.Flags == appath.FlagResponse {
+		*r = route{call: c, counter: m.Counter, answered: m.Flags.IsResponse(), end: end, seen: c.Delivered()}
 	}
 	s.regulate(c)
 }

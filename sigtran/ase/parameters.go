@@ -101,12 +101,20 @@ func (p Parameters) AppendValues(b []byte, tag Tag) []byte {
 	return b
 }
 
-// Octet returns the value of the first parameter with this tag, if it is one octet.
-func (p Parameters) Octet(tag Tag) (value uint8, ok bool) {
+// Find returns the first value that has this tag and length, or nil.
+func (p Parameters) Find(tag Tag, length int) []byte {
 	for parameter := range p.All() {
-		if parameter.Tag == tag && len(parameter.Value) == 1 {
-			return parameter.Value[0], true
+		if parameter.Tag == tag && len(parameter.Value) == length {
+			return parameter.Value
 		}
+	}
+	return nil
+}
+
+// Octet returns the first value with this tag that is one octet.
+func (p Parameters) Octet(tag Tag) (value uint8, ok bool) {
+	if v := p.Find(tag, 1); v != nil {
+		return v[0], true
 	}
 	return 0, false
 }

@@ -54,6 +54,7 @@ func TestDCE(t *testing.T) {
 			10s > recv 01 11
 			10s < send 01 1F
 			19s < send 03 3F`,
+		"a busy peer is polled though nothing waits for it": up + "0s > recv 03 05\n 3s < send 03 11",
 		"SABMs cross": started + `
 			0s > recv 01 3F
 			0s < send 01 73

@@ -66,7 +66,7 @@ func (l *Link) transmit(now time.Time) {
 		l.everSent = max(l.everSent, l.sent)
 	}
 	// A busy peer is polled too, lest its RR be lost (§2.4.5.7).
-	if l.t1.IsZero() && len(l.queue) > 0 {
+	if l.t1.IsZero() && (len(l.queue) > 0 || l.peerBusy) {
 		l.t1 = now.Add(l.cfg.T1)
 	}
 }

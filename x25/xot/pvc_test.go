@@ -45,11 +45,13 @@ func TestPVCSetup(t *testing.T) {
 			session = NewSession(x25.Config{
 				Profile: x25.NSP(), Send: func(frame []byte) { s.Outputf("send %s", wiretest.Spell(frame)) },
 				Notify: func(now time.Time, e x25.Event) {
-					if e.Kind == x25.EventConnected {
+					switch e.Kind {
+					case x25.EventConnected:
 						s.Outputf("connected")
 						_ = session.Send(now, []byte{0xAA})
-					} else if e.Kind == x25.EventFreed {
+					case x25.EventFreed:
 						s.Outputf("close")
+					default:
 					}
 				},
 			})
