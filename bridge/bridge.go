@@ -40,6 +40,8 @@ type Transaction struct {
 	Inbound bool           // the SS7 side began it, and the Request is ours
 	Started time.Time
 	ID      tcap.TransactionID // if a dialogue was opened
+	// Diverted is why it went to the service point's backup, if it did.
+	Diverted error
 
 	Outcome  Outcome
 	Cause    error // of a failure
@@ -80,6 +82,6 @@ func (b *Bridge) Request(now time.Time, e appath.Event) {
 	case b.open > maxOpen:
 		t.fail(now, Unavailable, errTooMany)
 	default:
-		t.begin(now, e.Message.Data)
+		t.begin(now, t.rule.Route, e.Message.Data)
 	}
 }

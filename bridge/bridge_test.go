@@ -14,6 +14,8 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
+const backupSSN = 245
+
 // play runs a script between a terminal and a service point. The terminal's messages are written as
 // type, counter and data, on path 5. <ID> stands for the transaction id of a dialogue that opens at 0s,
 // <ID1> for the next, and <ID2> for that of one that opens at 6s.
@@ -24,6 +26,9 @@ func play(t *testing.T, forward bool, rules *Rules, script string) {
 	segmenter := sccp.NewNode(sccp.Config{Send: func(time.Time, mtp3.Transfer) error { return nil }})
 	stack := tcap.NewStack(tcap.Config{Send: func(now time.Time, u sccp.Unitdata) error {
 		err := segmenter.Send(now, u)
+		if u.Called.SSN == backupSSN {
+			s.Outputf("to the backup")
+		}
 		if err == nil {
 			s.Outputf("tcap %s", wiretest.Spell(u.Data))
 		}
@@ -233,6 +238,25 @@ func TestChainedRequests(t *testing.T) {
 		t.Run(name, func(t *testing.T) { play(t, false, NewRules(rule), first+script) })
 	}
 	play(t, false, NewRules(rule), created) // what fits goes as it is
+}
+
+func TestTheBackupGetsOnlyWhatCannotHaveBeenPerformed(t *testing.T) {
+	rule := NewRule()
+	rule.Backup = sccp.Address{PointCode: 1, SSN: backupSSN}
+	const diverted = "0s > returned 621B 48<ID>\n 0s < to the backup\n 0s < tcap 621B 48<ID1>" + invokeCreate
+	for name, script := range map[string]string{
+		"a returned Begin":     diverted + "1s > tcap 640D 49<ID1> 6C05 A203020101\n 1s < RESN2 0\n 1s < result",
+		"and only once":        diverted + "1s > returned 621B 48<ID1>\n 1s < unavailable",
+		"not after a time-out": "5s < unavailable",
+		"nor after an Abort":   "1s > tcap 6709 49<ID> 4A0104\n 1s < unavailable",
+		"nor once the service point has answered": `
+			1s > tcap 6509 480107 49<ID>
+			2s > returned 6509 48<ID> 490107
+			2s < tcap 6703 490107
+			2s < unavailable`,
+	} {
+		t.Run(name, func(t *testing.T) { play(t, false, NewRules(rule), created+script) })
+	}
 }
 
 func TestTheHeaderIsCarried(t *testing.T) {

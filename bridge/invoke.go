@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
@@ -15,22 +16,39 @@ import (
 const partSize = 3584
 
 // begin opens the dialogue, with all of the data if that fits.
-func (t *transaction) begin(now time.Time, data []byte) {
+func (t *transaction) begin(now time.Time, route tcap.Route, data []byte) {
 	stack := t.bridge.cfg.Stack
-	d, err := stack.Begin(now, t.rule.Route, t, t.invoke(data, false))
+	t.invokeID, t.unsent, t.spare = 0, nil, nil
+	d, err := stack.Begin(now, route, t, t.invoke(data, false))
 	if errors.Is(err, tcap.ErrTooLong) && t.rule.Chain {
 		t.invokeID, t.unsent = 0, bytes.Clone(data)
-		d, err = stack.Begin(now, t.rule.Route, t, t.nextPart())
+		d, err = stack.Begin(now, route, t, t.nextPart())
 	}
 	switch {
 	case errors.Is(err, tcap.ErrTooLong):
 		t.bridge.scratch = nil
 		t.fail(now, TooLong, fmt.Errorf("%d octets are more than SCCP can carry", len(data)))
 	case err != nil:
-		t.fail(now, Unavailable, err)
+		t.divert(now, data, err)
 	default:
-		t.ID = d.ID()
+		if t.ID = d.ID(); t.mayDivert() {
+			t.spare = bytes.Clone(data)
+		}
 	}
+}
+
+func (t *transaction) mayDivert() bool { return t.rule.Backup != sccp.Address{} && t.Diverted == nil }
+
+// divert turns to the backup. It is only for a Begin that is known not to have arrived, since the
+// operation could otherwise be performed by both.
+func (t *transaction) divert(now time.Time, data []byte, cause error) {
+	if !t.mayDivert() {
+		t.fail(now, Unavailable, cause)
+		return
+	}
+	route := t.rule.Route
+	route.Remote, t.Diverted = t.rule.Backup, cause
+	t.begin(now, route, data)
 }
 
 func (t *transaction) nextPart() tcap.Component {

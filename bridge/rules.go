@@ -7,6 +7,7 @@ import (
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
@@ -30,6 +31,7 @@ type Rule struct {
 	Parameters   []ase.Parameter // sent after the Service Class and the Application Transfer
 	Wrapper      ase.Wrapper
 	Route        tcap.Route
+	Backup       sccp.Address // takes the place of the Route's Remote if the Begin cannot reach that; none if zero
 	Timeout      time.Duration
 	Chain        bool // send a request that is too long for SCCP in parts
 	CarryHeader  bool // send the request's type and user class too, for a gateway at the other end

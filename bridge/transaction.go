@@ -24,6 +24,8 @@ type transaction struct {
 	invokeID  int8   // of the latest Invoke
 	unsent    []byte // the parts of a chain that are still to come
 	partTaken bool   // the service point is ready for the next
+	spare     []byte // the request's data, while the backup may yet need it
+	reached   bool   // the service point has answered the Begin
 	results   uint8  // parts of the result so far
 }
 
@@ -31,6 +33,7 @@ type transaction struct {
 func (t *transaction) Notify(now time.Time, e tcap.Event) {
 	switch e.Kind {
 	case tcap.EventContinue, tcap.EventEnd:
+		t.reached, t.spare = true, nil
 		t.receive(now, e)
 	case tcap.EventUserAbort:
 		t.fail(now, Aborted, e.Err)
@@ -41,8 +44,11 @@ func (t *transaction) Notify(now time.Time, e tcap.Event) {
 		e.Dialogue.Abort(now)
 		t.fail(now, Unavailable, fmt.Errorf("no answer in %v; the operation may have been performed", t.rule.Timeout))
 	default: // a returned message, or an abort by TC
-		e.Dialogue.Abort(now)
-		t.fail(now, Unavailable, e.Err)
+		if e.Dialogue.Abort(now); e.Kind == tcap.EventNotice && !t.reached {
+			t.divert(now, t.spare, e.Err)
+		} else {
+			t.fail(now, Unavailable, e.Err)
+		}
 	}
 }
 

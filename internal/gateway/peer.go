@@ -87,6 +87,9 @@ func (p *peer) done(now time.Time, tr *bridge.Transaction) {
 	case bridge.TellsState(tr.Request.Type) && !tr.Inbound:
 		log.Event(now, slog.LevelInfo, report.Key{Peer: p.Name, Event: "terminal state", Detail: tr.Request.Type.String()}, describe(&tr.Request)...)
 	}
+	if tr.Diverted != nil {
+		log.Event(now, slog.LevelWarn, report.Key{Peer: p.Name, Event: "sent to the backup"}, append(describe(&tr.Request), report.Cause(tr.Diverted))...)
+	}
 	if tr.Inbound {
 		event = "inbound " + event
 	}
