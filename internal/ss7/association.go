@@ -75,7 +75,8 @@ func (a *association) notify(now time.Time, e m3ua.Event) {
 	n := a.uplink.node
 	switch e.Kind {
 	case m3ua.EventTransfer:
-		a.fault(now, n.receive(now, a, e.Transfer))
+		n.heard[e.Transfer.OPC] = a
+		a.fault(now, n.onTransfer(now, e.Transfer))
 	case m3ua.EventPause:
 		a.report(now, slog.LevelWarn, "destination unavailable", slog.String("destination", n.NameOf(e.Destination)))
 	case m3ua.EventResume:

@@ -36,7 +36,7 @@ type Uplink struct {
 
 type uplink struct {
 	Uplink
-	node         *Node
+	node         *routes
 	listener     transport.Listener
 	cancel       func() // ends the attempt to connect, or the pause before it
 	lastFailure  string
