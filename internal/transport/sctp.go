@@ -26,12 +26,17 @@ func resolve(ctx context.Context, endPoint []string) (a sctp.Addr, err error) {
 	return a, nil
 }
 
+func (s Spec) sctpOptions() sctp.Options {
+	s.SCTP.PayloadProtocol, s.SCTP.OverUDP = s.PayloadProtocol, s.Protocol == SCTPOverUDP
+	return s.SCTP
+}
+
 func listenSCTP(spec Spec, local []string) (acceptor, error) {
 	addr, err := resolve(context.Background(), local)
 	if err != nil {
 		return acceptor{}, err
 	}
-	l, err := sctp.Listen(addr, sctp.Options{PayloadProtocol: spec.PayloadProtocol})
+	l, err := sctp.Listen(addr, spec.sctpOptions())
 	if err != nil {
 		return acceptor{}, fmt.Errorf("listen sctp %s: %w", strings.Join(local, ","), err)
 	}
@@ -39,7 +44,7 @@ func listenSCTP(spec Spec, local []string) (acceptor, error) {
 		c, err := l.Accept()
 		return sctpSocket{c}, err
 	}
-	return acceptor{l.Addr(), accept, l.Close}, nil
+	return acceptor{addr: l.Addr(), accept: accept, close: l.Close}, nil
 }
 
 func dialSCTP(ctx context.Context, spec Spec, local, remote []string) (socket, error) {
@@ -51,7 +56,7 @@ func dialSCTP(ctx context.Context, spec Spec, local, remote []string) (socket, e
 	if err != nil {
 		return nil, err
 	}
-	c, err := sctp.Dial(ctx, from, to, sctp.Options{PayloadProtocol: spec.PayloadProtocol})
+	c, err := sctp.Dial(ctx, from, to, spec.sctpOptions())
 	if err != nil {
 		return nil, fmt.Errorf("dial sctp %s: %w", strings.Join(remote, ","), err)
 	}

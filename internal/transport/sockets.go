@@ -33,9 +33,10 @@ type socket interface {
 
 // acceptor is a listening socket.
 type acceptor struct {
-	addr   netip.AddrPort
-	accept func() (socket, error)
-	close  func() error
+	addr    netip.AddrPort
+	accept  func() (socket, error)
+	close   func() error
+	udpPort uint16
 }
 
 // Sockets is the Network of the operating system.

@@ -71,3 +71,9 @@ func (c *tappedConn) Receive(now time.Time, stream uint16, message []byte) {
 func (c *tappedConn) Disturbed(now time.Time, cause error) {
 	c.Receiver.(FrameReceiver).Disturbed(now, cause)
 }
+
+func (c *tappedConn) PathChanged(now time.Time, remote netip.Addr, up bool) {
+	if r, ok := c.Receiver.(PathReceiver); ok {
+		r.PathChanged(now, remote, up)
+	}
+}

@@ -26,7 +26,7 @@ func listenTCP(spec Spec, local []string) (acceptor, error) {
 		c, err := l.Accept()
 		return newTCPSocket(c, spec, err)
 	}
-	return acceptor{addrPort(l.Addr()), accept, l.Close}, nil
+	return acceptor{addr: addrPort(l.Addr()), accept: accept, close: l.Close}, nil
 }
 
 func dialTCP(ctx context.Context, spec Spec, local, remote []string) (socket, error) {

@@ -30,21 +30,19 @@ type Protocol uint8
 const (
 	SCTP Protocol = iota
 	TCP
+	SCTPOverUDP
 )
 
 // Protocols holds the protocols by the names that users give them.
-var Protocols = map[string]Protocol{"sctp": SCTP, "tcp": TCP}
+var Protocols = map[string]Protocol{"sctp": SCTP, "sctp-udp": SCTPOverUDP, "tcp": TCP}
 
 func (p Protocol) String() string {
-	if p == TCP {
-		return "tcp"
-	}
-	return "sctp"
+	return [...]string{SCTP: "sctp", TCP: "tcp", SCTPOverUDP: "sctp-udp"}[p]
 }
 
 // Available returns why this machine cannot use the protocol, or nil.
 func (p Protocol) Available() error {
-	if p == TCP {
+	if p != SCTP {
 		return nil
 	}
 	err := sctp.Available()
@@ -60,6 +58,7 @@ type Spec struct {
 	Split           bufio.SplitFunc // finds them in a TCP stream, and limits their size
 	PayloadProtocol uint32          // marks them in SCTP; zero for XOT, which has none
 	Link            *Link           // if set, they are frames, and the two above do not apply
+	SCTP            sctp.Options    // its PayloadProtocol and OverUDP follow from the fields above
 	MaxQueue        int             // octets that may wait for a peer before it is given up
 }
 
@@ -75,6 +74,14 @@ type Network interface {
 type Listener interface {
 	Addr() netip.AddrPort
 	Close()
+}
+
+// UDPPort returns the UDP port that a listener for SCTP over UDP has got, or else 0.
+func UDPPort(l Listener) uint16 {
+	if l, ok := l.(*listener); ok {
+		return l.udpPort
+	}
+	return 0
 }
 
 // Conn is a TCP connection or an SCTP association. Its owner must Start it or Abort it.
@@ -96,6 +103,12 @@ type Receiver interface {
 	Receive(now time.Time, stream uint16, message []byte)
 	// Lost says that the connection has ended other than by Close or Abort.
 	Lost(now time.Time, cause error)
+}
+
+// PathReceiver is a Receiver that wants to know of the paths of an SCTP association.
+type PathReceiver interface {
+	// PathChanged says that one of the peer's addresses has stopped answering, or answers again.
+	PathChanged(now time.Time, remote netip.Addr, up bool)
 }
 
 // Allow is the networks that peers may come from. An empty one admits all.

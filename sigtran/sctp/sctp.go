@@ -25,8 +25,3 @@ type Addr struct {
 	IPs  []netip.Addr
 	Port uint16
 }
-
-// Options are the settings of an association.
-type Options struct {
-	PayloadProtocol uint32 // sent with each message; the peer's is not looked at, as some get it wrong
-}
