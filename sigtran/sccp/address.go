@@ -1,11 +1,6 @@
 package sccp
 
-import (
-	"fmt"
-	"strconv"
-
-	"github.com/spbridge/spbridge/sigtran/mtp3"
-)
+import "github.com/spbridge/spbridge/sigtran/mtp3"
 
 // The address indicator (Q.713 §3.4.1).
 const (
@@ -16,15 +11,34 @@ const (
 	indicatorNational   = 0x80
 )
 
+// maxAddress is the size of an indicator, a point code, a subsystem and the longest title.
+const maxAddress = 1 + 2 + 1 + 3 + maxDigits/2
+
 // Address is a called or calling party address (Q.713 §3.4). Addresses can be compared.
 type Address struct {
-	// PointCode is where a message for this address is sent, whether or not the address itself has it.
+	// PointCode is where a message for this address is sent, whether or not the address itself has it. With
+	// RouteOnTitle it is the point that translates, and zero leaves that to this node.
 	PointCode    mtp3.PointCode
 	HasPointCode bool
 	SSN          uint8 // zero if not known
 	RouteOnTitle bool
 	National     bool // the indicator's bit for national use
 	Title        Title
+
+	// A calling address that is routed on its title remembers where it came from, to be answered there
+	// if no rule translates it.
+	heard  bool
+	origin mtp3.PointCode
+}
+
+// heardFrom completes the calling address of a message from opc, so that it can be answered (Q.714 §2.7.5.1 c).
+func (a *Address) heardFrom(opc mtp3.PointCode) {
+	if !a.HasPointCode {
+		a.PointCode = opc
+	}
+	if a.heard, a.origin = false, 0; a.RouteOnTitle {
+		a.heard, a.origin = true, opc
+	}
 }
 
 // TitleFormat is the global title indicator, which says what a title holds beside its digits.
@@ -39,7 +53,19 @@ const (
 	TitleTypePlanNature
 )
 
-// Title is a global title.
+func (f TitleFormat) hasType() bool   { return f >= TitleType }
+func (f TitleFormat) hasPlan() bool   { return f >= TitleTypePlan }
+func (f TitleFormat) hasNature() bool { return f == TitleNature || f == TitleTypePlanNature }
+
+// NTT's translation types. In the format TitleType, which leaves the encoding to the type, their digits
+// follow an octet with the odd/even indicator (NTT's ASE annex, §4.2.55).
+const (
+	ServiceCode    = 0xFC
+	NationalNumber = 0xFD
+)
+
+// Title is a global title. The format TitleType cannot tell an odd number of digits from one more that
+// ends in 0, except with the types ServiceCode and NationalNumber.
 type Title struct {
 	Format          TitleFormat
 	TranslationType uint8
@@ -49,6 +75,11 @@ type Title struct {
 
 	opaque bool  // the encoding scheme is not BCD, and is kept to address the answer with
 	scheme uint8 // if opaque
+	spare  uint8 // the bits beside the nature, or beside NTT's odd/even indicator (Q.714 §1.1.4.4)
+}
+
+func (t *Title) hasOddOctet() bool {
+	return t.Format == TitleType && (t.TranslationType == ServiceCode || t.TranslationType == NationalNumber)
 }
 
 // The encoding schemes for BCD.
@@ -56,38 +87,6 @@ const (
 	schemeOdd  = 1
 	schemeEven = 2
 )
-
-const maxDigits = 32 // our own limit; an E.164 number has 15
-
-// Digits is up to 32 address signals, 0 to F.
-type Digits struct {
-	n      uint8
-	packed [maxDigits / 2]byte // the first of each two in the low half
-}
-
-// ParseDigits reads digits from hexadecimal text.
-func ParseDigits(s string) (Digits, error) {
-	if len(s) > maxDigits {
-		return Digits{}, fmt.Errorf("title %q has more than %d digits", s, maxDigits)
-	}
-	d := Digits{n: uint8(len(s))}
-	for i := range len(s) {
-		digit, err := strconv.ParseUint(s[i:i+1], 16, 4)
-		if err != nil {
-			return Digits{}, fmt.Errorf("title %q may hold only the digits 0 to 9 and A to F", s)
-		}
-		d.packed[i/2] |= byte(digit) << (i % 2 * 4)
-	}
-	return d, nil
-}
-
-func (d Digits) String() string {
-	s := make([]byte, d.n)
-	for i := range s {
-		s[i] = "0123456789ABCDEF"[d.packed[i/2]>>(i%2*4)&0x0F]
-	}
-	return string(s)
-}
 
 func (a *Address) append(b []byte) []byte {
 	hasSSN := a.SSN != 0 || a.RouteOnTitle // a translation needs the field to fill (Q.713 §3.4.1)
@@ -112,11 +111,13 @@ func (t *Title) append(b []byte) []byte {
 	case TitleNature:
 		b = append(b, bit(odd, 0x80)|t.Nature&0x7F)
 	case TitleType:
-		b = append(b, t.TranslationType)
+		if b = append(b, t.TranslationType); t.hasOddOctet() {
+			b = append(b, bit(odd, 0x80)|t.spare&0x7F)
+		}
 	case TitleTypePlan:
 		b = append(b, t.TranslationType, t.NumberingPlan<<4|scheme)
 	case TitleTypePlanNature:
-		b = append(b, t.TranslationType, t.NumberingPlan<<4|scheme, t.Nature&0x7F)
+		b = append(b, t.TranslationType, t.NumberingPlan<<4|scheme, t.spare&0x80|t.Nature&0x7F)
 	default:
 		return b
 	}
@@ -152,6 +153,12 @@ func (t *Title) parse(b []byte, field string) error {
 		return layer.Errorf(field, "global title format %d is not defined", t.Format)
 	}
 	header := [...]int{TitleNature: 1, TitleType: 1, TitleTypePlan: 2, TitleTypePlanNature: 3}[t.Format]
+	if len(b) > 0 && t.Format.hasType() {
+		t.TranslationType = b[0]
+	}
+	if t.hasOddOctet() {
+		header++
+	}
 	if len(b) < header || len(b) > header+maxDigits/2 {
 		return layer.Errorf(field, "a global title of %d octets, where %d to %d fit", len(b), header, header+maxDigits/2)
 	}
@@ -160,15 +167,17 @@ func (t *Title) parse(b []byte, field string) error {
 	case TitleNature:
 		odd, t.Nature = b[0]&0x80 != 0, b[0]&0x7F
 	case TitleType:
-		t.TranslationType = b[0]
+		if t.hasOddOctet() {
+			odd, t.spare = b[1]&0x80 != 0, b[1]&0x7F
+		}
 	default:
 		scheme := b[1] & 0x0F
-		t.TranslationType, t.NumberingPlan, odd = b[0], b[1]>>4, scheme == schemeOdd
+		t.NumberingPlan, odd = b[1]>>4, scheme == schemeOdd
 		if scheme != schemeOdd && scheme != schemeEven {
 			t.opaque, t.scheme = true, scheme
 		}
 		if t.Format == TitleTypePlanNature {
-			t.Nature = b[2] & 0x7F
+			t.Nature, t.spare = b[2]&0x7F, b[2]&0x80
 		}
 	}
 	octets := copy(t.Digits.packed[:], b[header:])

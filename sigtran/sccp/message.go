@@ -49,7 +49,9 @@ const (
 
 	paramEnd          = 0x00
 	paramSegmentation = 0x10
+	paramImportance   = 0x12
 	segmentationSize  = 4
+	segmentSpare      = 0x30
 	segmentFirst      = 0x80
 	segmentInSequence = 0x40
 )
@@ -73,6 +75,16 @@ type Message struct {
 	Data            []byte
 	Segmented       bool
 	Segment         Segment
+
+	kept kept
+}
+
+// kept is what a relay passes on as it came (Q.714 §1.1.4). It aliases the input.
+type kept struct {
+	calling      []byte // written in place of Calling
+	optional     []byte // the whole optional part
+	handling     byte   // a spare value beside the protocol class
+	segmentSpare byte
 }
 
 // Append writes the message to b.
@@ -80,7 +92,7 @@ func (m *Message) Append(b []byte) ([]byte, error) {
 	if len(m.Data) > math.MaxUint8 {
 		return b, ErrTooLong
 	}
-	start, second := len(b), bit(m.InSequence, 1)|bit(m.ReturnOnError, returnOption)
+	start, second := len(b), bit(m.InSequence, 1)|bit(m.ReturnOnError, returnOption)|m.kept.handling
 	if m.Type.returned() {
 		second = byte(m.Cause)
 	}
@@ -92,28 +104,58 @@ func (m *Message) Append(b []byte) ([]byte, error) {
 	b = append(b, "\x00\x00\x00\x00"[:3+bit(m.Type.extended(), 1)]...)
 	for _, a := range [...]*Address{&m.Called, &m.Calling} {
 		at := len(b)
-		b = a.append(append(b, 0))
+		if b = append(b, 0); a == &m.Calling && m.kept.calling != nil {
+			b = append(b, m.kept.calling...)
+		} else {
+			b = a.append(b)
+		}
 		b[pointer], b[at] = byte(at-pointer), byte(len(b)-at-1)
 		pointer++
 	}
 	b[pointer] = byte(len(b) - pointer)
 	b = append(append(b, byte(len(m.Data))), m.Data...)
-	if !m.Type.extended() || !m.Segmented {
+	if !m.Type.extended() || !m.Segmented && m.kept.optional == nil {
 		return b, nil
 	}
 	if pointer++; len(b)-pointer > math.MaxUint8 {
 		return b[:start], ErrTooLong
 	}
 	b[pointer] = byte(len(b) - pointer)
-	s := m.Segment
-	return append(b, paramSegmentation, segmentationSize,
-		bit(s.First, segmentFirst)|bit(s.InSequence, segmentInSequence)|s.Remaining&0x0F,
-		byte(s.Reference), byte(s.Reference>>8), byte(s.Reference>>16), paramEnd), nil
+	return m.appendOptionalPart(b), nil
+}
+
+func (m *Message) appendOptionalPart(b []byte) []byte {
+	if s := m.Segment; m.Segmented {
+		b = append(b, paramSegmentation, segmentationSize,
+			bit(s.First, segmentFirst)|bit(s.InSequence, segmentInSequence)|m.kept.segmentSpare|s.Remaining&0x0F,
+			byte(s.Reference), byte(s.Reference>>8), byte(s.Reference>>16))
+	}
+	for name, value := range m.kept.parameters {
+		if name != paramSegmentation {
+			b = append(append(b, name, byte(len(value))), value...)
+		}
+	}
+	return append(b, paramEnd)
+}
+
+// parameters yields those of the optional part, which has been checked.
+func (k *kept) parameters(yield func(name byte, value []byte) bool) {
+	for b := k.optional; len(b) > 0 && b[0] != paramEnd; b = b[2+int(b[1]):] {
+		if !yield(b[0], b[2:2+int(b[1])]) {
+			return
+		}
+	}
 }
 
 // Parse reads a message, whose Data aliases b. Its errors are the syntax errors for which Q.714 §4.3
 // has the message discarded.
-func Parse(b []byte, v mtp3.Variant) (m Message, err error) {
+func Parse(b []byte, v mtp3.Variant) (Message, error) {
+	m, err := parse(b, v)
+	m.kept = kept{}
+	return m, err
+}
+
+func parse(b []byte, v mtp3.Variant) (m Message, err error) {
 	if len(b) == 0 {
 		return m, layer.Errorf("message type", "missing")
 	}
@@ -134,6 +176,7 @@ func Parse(b []byte, v mtp3.Variant) (m Message, err error) {
 		return m, layer.Errorf("protocol class", "%d is not connectionless", b[1]&0x0F)
 	default:
 		m.InSequence, m.ReturnOnError = b[1]&1 != 0, b[1]&0xF0 == returnOption
+		m.kept.handling = bit(!m.ReturnOnError, b[1]&0xF0)
 	}
 	if err := m.parseVariablePart(b, pointer, fixed, v); err != nil || !m.Type.extended() {
 		return m, err
@@ -157,7 +200,9 @@ func (m *Message) parseVariablePart(b []byte, pointer, fixed int, v mtp3.Variant
 		end := at + 1 + int(b[at])
 		values[i] = b[at+1 : end : end]
 	}
-	m.Data = values[2]
+	if m.Data = values[2]; len(values[1]) <= maxAddress { // more is padding, which could overflow a pointer
+		m.kept.calling = values[1]
+	}
 	if err := m.Called.parse(values[0], v, fields[0]); err != nil {
 		return err
 	}
@@ -169,6 +214,7 @@ func (m *Message) parseOptionalPart(b []byte) error {
 	if len(b) == 0 {
 		return layer.Errorf("optional part", "its pointer leads outside the message")
 	}
+	m.kept.optional = b
 	for len(b) > 0 && b[0] != paramEnd {
 		if len(b) < 2 || 2+int(b[1]) > len(b) {
 			return layer.Errorf("optional part", "parameter %02X is cut short", b[0])
@@ -181,6 +227,7 @@ func (m *Message) parseOptionalPart(b []byte) error {
 		if len(value) != segmentationSize {
 			return layer.Errorf("segmentation", "%d octets, not %d", len(value), segmentationSize)
 		}
+		m.kept.segmentSpare = value[0] & segmentSpare
 		m.Segmented, m.Segment = true, Segment{
 			First: value[0]&segmentFirst != 0, InSequence: value[0]&segmentInSequence != 0, Remaining: value[0] & 0x0F,
 			Reference: uint32(value[1]) | uint32(value[2])<<8 | uint32(value[3])<<16,

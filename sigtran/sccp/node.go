@@ -2,8 +2,6 @@ package sccp
 
 import (
 	"cmp"
-	"math"
-	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -17,6 +15,7 @@ const (
 
 	defaultReassembly      = 10 * time.Second // T(reassembly)
 	defaultMaxReassemblies = 4096             // our own limit, which holds 16 MiB at most
+	defaultStatusTest      = 10 * time.Second // T(stat.info)
 )
 
 // Config is what a Node needs from its owner.
@@ -26,10 +25,23 @@ type Config struct {
 	Network    uint8   // the network indicator
 	Subsystems []uint8 // those that have a user here
 
+	// Translations are the rules for global titles. A node that is called by a title of its own needs one
+	// that leads to its own point code.
+	Translations []Translation
+
+	// Manage starts the procedures of SCCP management, which JT-Q714 leaves out: status tests, and telling
+	// others of our subsystems. Without it, those of others are still answered.
+	Manage    bool
+	Concerned []mtp3.PointCode // told when a subsystem's state changes, if Manage
+	// StatusTest is T(stat.info), the time between tests of a prohibited subsystem; 10 s if zero. Without
+	// Manage, the subsystem is tried again after that time.
+	StatusTest time.Duration
+
 	Reassembly      time.Duration // for all segments of a message; 10 s if zero
 	MaxReassemblies int           // at one time; 4,096 if zero
 
-	// Send is the MTP-TRANSFER request. It must not keep the data or call the Node.
+	// Send is the MTP-TRANSFER request. It must not keep the data or call the Node. Its error is an
+	// MTP failure, unless it is a [*DeliveryError], and must mean that the message has not left.
 	Send func(now time.Time, t mtp3.Transfer) error
 	// Notify tells the user what happened. It may call the Node, but must not keep the event's data.
 	// What it returns for a message is returned by Receive.
@@ -55,7 +67,8 @@ const (
 	EventUnitdata  EventKind = iota + 1 // N-UNITDATA
 	EventNotice                         // N-NOTICE: our Unitdata, or its first segment, came back with a Cause
 	EventSegment                        // the Unitdata is the first segment of a message that is being reassembled
-	EventDiscarded                      // the Unitdata's other segments did not come in time, as Err says
+	EventDiscarded                      // the Unitdata's other segments did not come in time, or its local user objected, as Err says
+	EventState                          // N-STATE: the Entity has become Allowed, or ceased to be; subsystem 1 stands for its whole point
 )
 
 // Event is something that the user of a Node needs to know.
@@ -63,66 +76,63 @@ type Event struct {
 	Kind     EventKind
 	Unitdata Unitdata
 	Cause    ReturnCause
+	Entity   Entity
+	Allowed  bool
 	Err      error
 }
 
-// Node is the SCCP of a signalling end point. It is not safe for concurrent use.
+// Entity is a subsystem at a signalling point (Q.714 §2.4.2.2).
+type Entity struct {
+	PointCode mtp3.PointCode
+	SSN       uint8
+}
+
+// Node is the SCCP of a signalling point, which may be an end point, a relay or both. It is not safe for
+// concurrent use.
 type Node struct {
-	cfg       Config
-	scratch   []byte
-	reference uint32
+	cfg         Config
+	translators translators
+	scratch     []byte
+	reference   uint32
+
+	deferred   []Event // for local users, from Send
+	deferredAt time.Time
 
 	reassemblies map[reassemblyKey]*reassembly
 	timers       deadline.Queue[*reassembly]
+	trains       map[reassemblyKey]*train
+	trainTimers  deadline.Queue[*train]
+
+	subsystems map[uint8]*subsystem
+	network    network
 }
 
 // NewNode returns a node.
 func NewNode(cfg Config) *Node {
 	cfg.Reassembly = cmp.Or(cfg.Reassembly, defaultReassembly)
 	cfg.MaxReassemblies = cmp.Or(cfg.MaxReassemblies, defaultMaxReassemblies)
-	return &Node{cfg: cfg, reassemblies: map[reassemblyKey]*reassembly{}}
+	cfg.StatusTest = cmp.Or(cfg.StatusTest, defaultStatusTest)
+	if cfg.Notify == nil {
+		cfg.Notify = func(time.Time, Event) error { return nil }
+	}
+	n := &Node{
+		cfg: cfg, translators: newTranslators(cfg.Translations), network: newNetwork(&cfg),
+		reassemblies: map[reassemblyKey]*reassembly{}, trains: map[reassemblyKey]*train{}, subsystems: map[uint8]*subsystem{},
+	}
+	for _, ssn := range cfg.Subsystems {
+		n.subsystems[ssn] = &subsystem{}
+	}
+	return n
 }
 
-// Send sends u to the point code of its called address: as a UDT if that fits, or else in XUDT segments.
+// Send is the N-UNITDATA request. It sends a UDT if that fits, or else XUDT segments. Its error is a
+// [*DeliveryError]. It never calls Notify: a message for a local subsystem waits for Advance.
 func (n *Node) Send(now time.Time, u Unitdata) error {
-	m := Message{Type: UDT, InSequence: u.InSequence, ReturnOnError: u.ReturnOnError, Called: u.Called, Calling: u.Calling}
-	if len(u.Data) <= n.room(m) {
-		m.Data = u.Data
-		return n.transfer(now, &m, u.Priority, u.SLS)
+	m := Message{
+		Type: UDT, InSequence: u.InSequence, ReturnOnError: u.ReturnOnError, Hops: maxHops,
+		Called: u.Called, Calling: u.Calling, Data: u.Data,
 	}
-	// Q.714 §4.1.1.1.2: as few segments as possible, and none longer than the first.
-	m.Type, m.Hops, m.InSequence, m.Segmented = XUDT, maxHops, true, true
-	size := n.room(m)
-	if len(u.Data) > size*maxSegments {
-		return ErrTooLong
-	}
-	n.reference++
-	m.Segment = Segment{First: true, InSequence: u.InSequence, Remaining: uint8((len(u.Data) - 1) / size), Reference: n.reference}
-	for m.Data = range slices.Chunk(u.Data, size) {
-		if err := n.transfer(now, &m, u.Priority, u.SLS); err != nil {
-			return err
-		}
-		m.ReturnOnError, m.Segment.First = false, false // only the first tells the user which message came back
-		m.Segment.Remaining--
-	}
-	return nil
-}
-
-// room returns how much data fits into a message like m.
-func (n *Node) room(m Message) int {
-	m.Data = nil
-	n.scratch, _ = m.Append(n.scratch[:0])
-	return min(n.cfg.Variant.MaxData()-len(n.scratch), math.MaxUint8)
-}
-
-func (n *Node) transfer(now time.Time, m *Message, priority, sls uint8) (err error) {
-	if n.scratch, err = m.Append(n.scratch[:0]); err != nil {
-		return err
-	}
-	return n.cfg.Send(now, mtp3.Transfer{
-		OPC: n.cfg.PointCode, DPC: m.Called.PointCode, Service: mtp3.SCCP, Network: n.cfg.Network,
-		Priority: priority, SLS: sls, Data: n.scratch,
-	})
+	return n.originate(now, &m, u.Priority, u.SLS)
 }
 
 // Receive handles an MTP-TRANSFER indication. An error says why the message was not delivered, or what
@@ -134,50 +144,28 @@ func (n *Node) Receive(now time.Time, t mtp3.Transfer) error {
 	if t.DPC != n.cfg.PointCode {
 		return layer.Errorf("DPC", "%d, but this node is %d", t.DPC, n.cfg.PointCode)
 	}
-	m, err := Parse(t.Data, n.cfg.Variant)
+	m, err := parse(t.Data, n.cfg.Variant)
 	if err != nil {
+		n.refuseConnection(now, t)
 		return err
 	}
-	if !m.Calling.HasPointCode { // the answer goes where the message came from (Q.714 §2.7.5)
-		m.Calling.PointCode = t.OPC
+	if m.Calling.heardFrom(t.OPC); m.Called.RouteOnTitle {
+		return n.relay(now, &m, t)
 	}
-	switch {
-	case m.Type.returned(): // its addresses are those of our message, swapped (Q.714 §4.2)
-		u := Unitdata{Called: m.Calling, Calling: m.Called, SLS: t.SLS, Data: m.Data}
-		return n.cfg.Notify(now, Event{Kind: EventNotice, Unitdata: u, Cause: m.Cause})
-	case m.Called.RouteOnTitle:
-		n.giveBack(now, m, t.SLS, NoTranslationForNature)
-		return layer.Errorf("called party address", "routed on the title %v, but this node translates none", m.Called.Title.Digits)
-	case m.Called.SSN == managementSSN:
-		return n.manage(now, &m, t)
-	case !slices.Contains(n.cfg.Subsystems, m.Called.SSN):
-		n.giveBack(now, m, t.SLS, UnequippedUser)
-		return layer.Errorf("called party address", "subsystem %d is not one of %v", m.Called.SSN, n.cfg.Subsystems)
-	case m.Segmented:
-		return n.reassemble(now, &m, t)
-	default:
-		return n.deliver(now, EventUnitdata, &m, t)
-	}
+	return n.accept(now, &m, t)
 }
 
-func (n *Node) deliver(now time.Time, kind EventKind, m *Message, t mtp3.Transfer) error {
-	return n.cfg.Notify(now, Event{Kind: kind, Unitdata: Unitdata{
-		Called: m.Called, Calling: m.Calling, InSequence: m.InSequence, ReturnOnError: m.ReturnOnError,
-		SLS: t.SLS, Priority: t.Priority, Reassembled: m.Segment.Remaining > 0, Data: m.Data,
-	}})
+// Deadline returns when Advance is next needed, or the zero time. Every other method may move it.
+func (n *Node) Deadline() time.Time {
+	return deadline.Earliest(n.deferredAt, n.timers.Next(), n.trainTimers.Next(), n.network.timers.Next())
 }
 
-// giveBack is the message return procedure (Q.714 §4.2).
-func (n *Node) giveBack(now time.Time, m Message, sls uint8, cause ReturnCause) {
-	if !m.ReturnOnError {
-		return
+// Advance delivers the messages between local subsystems, and handles the timers that have run out.
+func (n *Node) Advance(now time.Time) {
+	n.expireReassemblies(now)
+	n.expireTrains(now)
+	for expire, due := n.network.timers.PopDue(now); due; expire, due = n.network.timers.PopDue(now) {
+		expire(now)
 	}
-	if m.Type == UDT {
-		m.Type = UDTS
-	} else {
-		m.Type = XUDTS
-	}
-	m.Cause, m.Hops, m.Called, m.Calling = cause, maxHops, m.Calling, m.Called
-	m.Data = m.Data[:min(len(m.Data), n.room(m))]
-	_ = n.transfer(now, &m, returnPriority, sls) // a return that cannot be sent is discarded
+	n.deliverDeferred(now)
 }
