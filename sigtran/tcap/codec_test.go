@@ -1,6 +1,8 @@
 package tcap
 
 import (
+	"bytes"
+	"fmt"
 	"reflect"
 	"testing"
 
@@ -77,6 +79,9 @@ func TestDialoguePDUs(t *testing.T) {
 		},
 		"2814 0607 00118605010101 A009 6407 800101 BE022800": {Type: ABRT, Provider: true, UserInfo: []byte{0x28, 0}},
 	})
+}
+
+func TestProtocolVersionMayBeAbsent(t *testing.T) {
 	if p, err := ParseDialoguePDU(wiretest.Hex("2814 0607 00118605010101 A009 6007 A105 0603028338")); p.Type != AARQ || err != nil {
 		t.Errorf("with no protocol version: got %+v, %v", p, err)
 	}
@@ -96,14 +101,17 @@ func TestMixedLengthForms(t *testing.T) {
 
 func TestParseGivesTheAbortCause(t *testing.T) {
 	for text, cause := range map[string]AbortCause{
-		"63 03 480107":         UnrecognizedMessageType,
-		"62 09 480107":         BadlyFormattedTransactionPortion,
-		"62 03 480107 00":      BadlyFormattedTransactionPortion,
-		"62 07 48050102030405": IncorrectTransactionPortion,
-		"62 06 480107 490107":  IncorrectTransactionPortion,
-		"65 03 480107":         IncorrectTransactionPortion,
-		"64 06 490107 4A0101":  IncorrectTransactionPortion,
-		"61 00":                IncorrectTransactionPortion,
+		"63 03 480107":          UnrecognizedMessageType,
+		"62 09 480107":          BadlyFormattedTransactionPortion,
+		"62 03 480107 00":       BadlyFormattedTransactionPortion,
+		"62 07 48050102030405":  IncorrectTransactionPortion,
+		"62 06 480107 490107":   IncorrectTransactionPortion,
+		"65 03 480107":          IncorrectTransactionPortion,
+		"64 06 490107 4A0101":   IncorrectTransactionPortion,
+		"61 02 6C00":            IncorrectTransactionPortion,
+		"67 05 490107 4A00":     IncorrectTransactionPortion,
+		"67 07 490107 4A020080": IncorrectTransactionPortion,
+		"61 00":                 IncorrectTransactionPortion,
 	} {
 		if _, err := Parse(wiretest.Hex(text)); err == nil || AbortCause(wire.Code(err)) != cause {
 			t.Errorf("%s: got %v, want %v", text, err, cause)
@@ -118,6 +126,7 @@ func TestParseComponentGivesTheProblem(t *testing.T) {
 		"A1 07 02020100 020101":         MistypedComponent,
 		"A1 0A 020101 020101 3100 3100": MistypedComponent,
 		"A2 05 020101 3100":             MistypedComponent,
+		"A4 07 020101 81020100":         MistypedComponent,
 		"A4 03 020101":                  MistypedComponent,
 		"A1 08 020101 020101 3105":      BadlyStructuredComponent,
 	} {
@@ -125,4 +134,73 @@ func TestParseComponentGivesTheProblem(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", text, err, problem)
 		}
 	}
+}
+
+func TestExternals(t *testing.T) {
+	parse := func(b []byte) (External, error) {
+		e, _, err := ParseExternal(b)
+		return e, err
+	}
+	want := External{Syntax: OID{0x2A}, Value: []byte{5, 0}}
+	both(t, parse, map[string]External{"2807 06012A A002 0500": want})
+	for _, text := range []string{"2807 06012A 8102 0500", "2808 06012A 8203 000500", "280D 06012A 020103 070141 A002 0500"} {
+		if got, err := parse(wiretest.Hex(text)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"2803 06012A", "2808 06012A 8203 010500", "2809 06012A A002 0500 0500"} {
+		_, err := parse(wiretest.Hex(text))
+		wiretest.Blames(t, err, "user information")
+	}
+}
+
+func TestReadyEncodedParameterGetsNoSecondWrapper(t *testing.T) {
+	for _, parameter := range []string{"3003 800155", "3100", "0401AA", "9F3101AA", "3080 800155 0000"} {
+		for kind, form := range map[ComponentType]string{
+			Invoke: "A1{020101 020100 %s}", ResultLast: "A2{020101 30{020100 %s}}", ReturnError: "A3{020101 020100 %s}",
+		} {
+			c := Component{Type: kind, InvokeID: 1, Parameter: wiretest.Hex(parameter)}
+			wiretest.Equal(t, c.Append(nil), lay(fmt.Sprintf(form, parameter)))
+		}
+	}
+}
+
+// As the parameter grows, each element around it passes the lengths 127, 128, 255 and 256.
+func TestLengthFormsChangeAtEveryDepth(t *testing.T) {
+	for n := 100; n <= 260; n++ {
+		parameter := wiretest.Hex(lay(fmt.Sprintf("04{AA*%d}", n)))
+		text := lay(fmt.Sprintf("64{490107 6C{A2{020101 30{020100 04{AA*%d}}}}}", n))
+		result := Component{Type: ResultLast, InvokeID: 1, Parameter: parameter}
+		end := Message{Type: End, DTID: TransactionID{7, 1}, Components: result.Append(nil)}
+		wiretest.Equal(t, end.Append(nil), text)
+
+		m, _ := Parse(wiretest.Hex(text))
+		if c, err := parseOne(m.Components); err != nil || !reflect.DeepEqual(c, result) {
+			t.Errorf("with %d octets: got %+v, %v", n, c, err)
+		}
+	}
+}
+
+// reparse fails the test unless what was parsed from b reads the same after it is written.
+func reparse[T any, P appender[T]](t *testing.T, parse func([]byte) (T, error), b []byte) {
+	t.Helper()
+	v, err := parse(b)
+	if err != nil {
+		return
+	}
+	written := P(&v).Append(nil)
+	if again, err := parse(written); err != nil || !bytes.Equal(P(&again).Append(nil), written) {
+		t.Errorf("%X is written as %X, and read as %+v, %v", b, written, again, err)
+	}
+}
+
+func FuzzCodec(f *testing.F) {
+	for _, text := range []string{"65{480107 490107 6B{AARQ} 6C{INV1}}", "INV1", "A7{020101 30{020100 3100}}", "ACCEPT", "INFO"} {
+		f.Add(wiretest.Hex(lay(text)))
+	}
+	f.Fuzz(func(t *testing.T, b []byte) {
+		reparse(t, Parse, b)
+		reparse(t, parseOne, b)
+		reparse(t, ParseDialoguePDU, b)
+	})
 }

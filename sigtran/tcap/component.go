@@ -67,10 +67,10 @@ type Class uint8
 
 // The operation classes, which the standard numbers 1 to 4.
 const (
-	ReportsBoth Class = iota
-	ReportsFailure
-	ReportsSuccess
-	ReportsNothing
+	ReportsBoth    Class = iota // so a time-out is a fault
+	ReportsFailure              // so a time-out means success
+	ReportsSuccess              // so a time-out means failure
+	ReportsNothing              // so a time-out only frees the invoke id
 )
 
 // Component is a request to perform an operation, or a reply to one (Q.773 §3.1).
@@ -89,6 +89,9 @@ type Component struct {
 	Timeout time.Duration // likewise; if zero, only the dialogue's idle time limits it
 	Local   bool          // a Reject that our own stack made of a faulty component
 	Faulty  ComponentType // if Local: that component's type, which says whose invoke id it has
+	// Duplicate marks an Invoke whose id is that of an earlier one that we have not answered. A user who
+	// is still performing that one rejects this one with DuplicateInvokeID.
+	Duplicate bool
 }
 
 // Append writes the component to b.
@@ -136,7 +139,7 @@ func ParseComponent(b []byte) (c Component, rest []byte, err error) {
 			wrong = c.parseProblem(&r)
 		}
 	default:
-		c.NoID = true // in an unknown format, a first INTEGER need not be one
+		c.InvokeID, c.NoID = 0, true // in an unknown format, a first INTEGER need not be one
 		return c, nil, UnrecognizedComponent.errorf("component type", "%02X is not defined", uint8(c.Type))
 	}
 	switch {
@@ -191,10 +194,13 @@ func (c *Component) parseOperation(r *ber.Reader) (wrong string) {
 
 func (c *Component) parseProblem(r *ber.Reader) (wrong string) {
 	for kind := range problemNames {
-		e, _ := r.Take(tagProblem + ber.Tag(kind))
-		if code, ok := e.Int(); ok {
+		e, found := r.Take(tagProblem + ber.Tag(kind))
+		if code, ok := e.Int(); ok && code >= 0 && code <= math.MaxUint8 {
 			c.Problem = Problem(kind<<8 | int(uint8(code)))
 			return ""
+		}
+		if found {
+			break
 		}
 	}
 	return "problem code"

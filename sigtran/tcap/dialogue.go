@@ -1,7 +1,6 @@
 package tcap
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -26,8 +25,9 @@ type Dialogue struct {
 	state         state
 	local, remote TransactionID
 
-	invocations     []invocation
+	invocations     invocations
 	firstInvocation [1]invocation // most dialogues have no more, and so need no allocation for it
+	unanswered      idSet         // the peer's operations
 	incomplete      int           // messages of which only some segments have come
 	rejects         []Component   // of faulty components, to go with the next message
 	timer           deadline.Entry[*Dialogue]
@@ -36,13 +36,11 @@ type Dialogue struct {
 // ID returns our transaction id.
 func (d *Dialogue) ID() TransactionID { return d.local }
 
-// Route returns the dialogue's addresses and application context.
-func (d *Dialogue) Route() Route { return d.route }
-
 // SetUser directs the dialogue's further events to user.
 func (d *Dialogue) SetUser(user User) { d.user = user }
 
 // Continue sends components. The side that began the dialogue may do so once the peer has answered.
+// The stack's own Rejects go first. After an error the dialogue is as it was.
 func (d *Dialogue) Continue(now time.Time, components ...Component) error {
 	if d.state < initiationReceived {
 		return ErrState
@@ -66,23 +64,6 @@ func (d *Dialogue) End(now time.Time, components ...Component) error {
 	return err
 }
 
-// Abort ends the dialogue. A peer that has not answered yet cannot be addressed; it is told when it does
-// (Q.774 §3.3.3.2.4).
-func (d *Dialogue) Abort(now time.Time) {
-	if d.state >= initiationReceived {
-		_ = d.send(now, Abort, nil) // if it is lost, the peer finds out with its next message
-	}
-	d.Close()
-}
-
-// Refuse is Abort in TC's own name, with the cause "resource limitation".
-func (d *Dialogue) Refuse(now time.Time) {
-	if d.state >= initiationReceived {
-		_ = d.stack.send(now, &d.route, d.sls, &Message{Type: Abort, DTID: d.remote, Provider: true, Cause: ResourceLimitation})
-	}
-	d.Close()
-}
-
 // Open reports whether the dialogue has not ended.
 func (d *Dialogue) Open() bool { return d.state != idle }
 
@@ -95,75 +76,34 @@ func (d *Dialogue) Close() {
 	}
 }
 
-func (d *Dialogue) send(now time.Time, t Type, components []Component) error {
+func (d *Dialogue) send(now time.Time, t Type, components []Component) (err error) {
 	s := d.stack
-	s.portion, s.components = s.portion[:0], s.components[:0]
-	if pdu := d.controlPDU(t); pdu != 0 {
-		s.portion = (&DialoguePDU{Type: pdu, Context: d.route.Context}).Append(s.portion)
+	if s.pending, err = append(s.pending[:0], d.invocations...).afterSending(now, components); err != nil {
+		return err
 	}
-	for i := 0; i < len(d.rejects) && t != Abort; i++ {
-		s.components = d.rejects[i].Append(s.components)
+	if s.portion, err = d.appendPortion(s.portion[:0], t); err != nil {
+		return err
 	}
-	for i := range components {
-		if c := &components[i]; c.Type == Invoke && d.invocation(c.InvokeID) >= 0 {
-			return fmt.Errorf("tcap: invoke id %d is in use", c.InvokeID)
-		}
-		s.components = components[i].Append(s.components)
-	}
+	s.components = appendComponents(appendComponents(s.components[:0], d.rejects), components)
 	m := Message{Type: t, DTID: d.remote, Dialogue: s.portion, Components: s.components}
 	goesOn := t == Begin || t == Continue
 	if goesOn {
 		m.OTID = d.local
 	}
-	err := s.send(now, &d.route, d.sls, &m)
-	if err == nil && goesOn {
-		d.rejects = nil
-		d.startInvocations(now, components)
+	if err = s.send(now, &d.route, d.sls, &m); err == nil && goesOn {
+		d.rejects, d.route.UserInfo = nil, nil
+		d.invocations = append(d.invocations[:0], s.pending...)
+		d.noteAnswers(components)
+		d.rearm(now)
 	}
 	return err
 }
 
-// controlPDU returns what the dialogue portion of a message holds, or zero (Q.774 §3.2.1.2).
-func (d *Dialogue) controlPDU(t Type) PDUType {
-	switch {
-	case d.route.Context == nil:
-		return 0
-	case t == Unidirectional:
-		return AUDT
-	case t == Begin:
-		return AARQ
-	case t == Abort:
-		return ABRT
-	case d.state == initiationReceived:
-		return AARE
-	default:
-		return 0
+func appendComponents(b []byte, components []Component) []byte {
+	for i := range components {
+		b = components[i].Append(b)
 	}
-}
-
-// rearm sets the timer to the first operation's time-out or, with none, to the idle time.
-func (d *Dialogue) rearm(now time.Time) {
-	var at time.Time
-	for _, v := range d.invocations {
-		at = deadline.Earliest(at, v.timeout)
-	}
-	if at.IsZero() {
-		at = now.Add(d.stack.cfg.Idle)
-	}
-	d.stack.timers.Set(&d.timer, at)
-}
-
-func (d *Dialogue) expire(now time.Time) {
-	for i, v := range d.invocations {
-		if deadline.Due(now, v.timeout) {
-			d.finishInvocation(i)
-			d.rearm(now)
-			d.user.Notify(now, Event{Kind: EventTimeout, Dialogue: d, InvokeID: v.id})
-			return
-		}
-	}
-	d.Refuse(now)
-	d.finish(now, Event{Kind: EventProviderAbort, Err: fmt.Errorf("the dialogue was idle for %v", d.stack.cfg.Idle)})
+	return b
 }
 
 func (d *Dialogue) finish(now time.Time, e Event) {

@@ -1,93 +1,115 @@
 package tcap
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
-	"github.com/spbridge/spbridge/internal/wire"
 )
 
-// maxRejects is our own limit on what a peer can make a dialogue hold by sending faulty components.
-const maxRejects = 8
+// invocationState is a state of an operation of ours (Q.774 §3.2.1.1.3). An idle one is not kept.
+type invocationState uint8
 
-// invocation is an operation of ours in the state "operation sent" (Q.774 §3.2.1.1.3).
+const (
+	operationSent  invocationState = iota
+	partlyAnswered                 // still "operation sent", but there is a result that the user may reject
+	waitForReject
+)
+
 type invocation struct {
 	id      int8
 	class   Class
-	timeout time.Time
+	state   invocationState
+	timeout time.Duration
+	until   time.Time // the invocation timer; in waitForReject the reject timer, which wakes no one
 }
 
-func (d *Dialogue) invocation(id int8) int {
-	return slices.IndexFunc(d.invocations, func(v invocation) bool { return v.id == id })
+// invocations holds one entry at most for each invoke id.
+type invocations []invocation
+
+func (vs invocations) index(id int8) int {
+	return slices.IndexFunc(vs, func(v invocation) bool { return v.id == id })
 }
 
-func (d *Dialogue) startInvocations(now time.Time, sent []Component) {
-	for i := range sent {
-		if c := &sent[i]; c.Type == Invoke {
-			d.invocations = append(d.invocations, invocation{c.InvokeID, c.Class, deadline.After(now, c.Timeout)})
-		}
-	}
-	d.rearm(now)
-}
-
-func (d *Dialogue) finishInvocation(i int) { d.invocations = slices.Delete(d.invocations, i, i+1) }
-
-// receiveComponents returns the components of a portion, with a local Reject in place of each faulty
-// one, and the first fault (Q.774 §3.2.2.2).
-func (d *Dialogue) receiveComponents(portion []byte) (components []Component, fault error) {
-	components = d.stack.received[:0]
-	for len(portion) > 0 {
-		c, rest, err := ParseComponent(portion)
-		if portion = rest; err == nil {
-			err = d.match(&c)
-		} else if i := d.invocation(c.InvokeID); i >= 0 && !c.NoID && c.Type != Invoke && c.Type != Reject {
-			d.finishInvocation(i)
-		}
-		if err != nil {
-			c = Component{Type: Reject, InvokeID: c.InvokeID, NoID: c.NoID, Problem: Problem(wire.Code(err)), Local: true, Faulty: c.Type}
-			if c.Faulty != Reject && len(d.rejects) < maxRejects {
-				d.rejects = append(d.rejects, c)
-			}
-			if fault == nil {
-				fault = err
-			}
-		}
-		components = append(components, c)
-	}
-	d.stack.received = components
-	return components, fault
-}
-
-// match holds a component against our operations, and ends the one that it is the last word on.
-func (d *Dialogue) match(c *Component) error {
-	if c.Type == Invoke {
-		if c.Linked && d.invocation(c.LinkedID) < 0 {
-			return UnrecognizedLinkedID.errorf("linked id", "%d is no operation in progress", c.LinkedID)
-		}
-		return nil
-	}
-	i := d.invocation(c.InvokeID)
-	if c.Type == Reject {
-		if i >= 0 && !c.NoID && c.Problem.concernsInvoke() {
-			d.finishInvocation(i)
-		}
-		return nil
-	}
-	unknown, unexpected, only := UnrecognizedResultID, ResultUnexpected, ReportsSuccess
-	if c.Type == ReturnError {
-		unknown, unexpected, only = UnrecognizedErrorID, ErrorUnexpected, ReportsFailure
-	}
-	if i < 0 {
-		return unknown.errorf("invoke id", "%v for %d, which is no operation in progress", c.Type, c.InvokeID)
-	}
-	class := d.invocations[i].class
-	reported := class == ReportsBoth || class == only
-	if !reported || c.Type != ResultNotLast {
-		d.finishInvocation(i)
-	}
-	if !reported {
-		return unexpected.errorf("component type", "%v for an operation of class %d", c.Type, class+1)
+// inProgress returns the operation that awaits its outcome under this id, or nil.
+func (vs invocations) inProgress(id int8) *invocation {
+	if i := vs.index(id); i >= 0 && vs[i].state != waitForReject {
+		return &vs[i]
 	}
 	return nil
+}
+
+func (vs invocations) without(id int8) invocations {
+	return slices.DeleteFunc(vs, func(v invocation) bool { return v.id == id })
+}
+
+// afterSending changes vs as sending the components would, or says why they cannot be sent.
+func (vs invocations) afterSending(now time.Time, components []Component) (invocations, error) {
+	vs = slices.DeleteFunc(vs, func(v invocation) bool { return v.state == waitForReject && deadline.Due(now, v.until) })
+	for i := range components {
+		switch c := &components[i]; {
+		case c.Type == Invoke:
+			if vs.inProgress(c.InvokeID) != nil {
+				return vs, fmt.Errorf("%w: %d", ErrInvokeID, c.InvokeID)
+			}
+			vs = append(vs.without(c.InvokeID), invocation{c.InvokeID, c.Class, operationSent, c.Timeout, deadline.After(now, c.Timeout)})
+		case c.Type == Reject && !c.Problem.concernsInvoke(): // to reject a part is to reject the whole result
+			if at := vs.index(c.InvokeID); at < 0 || vs[at].state == operationSent {
+				return vs, fmt.Errorf("%w: operation %d has no outcome to reject", ErrState, c.InvokeID)
+			}
+			vs = vs.without(c.InvokeID)
+		}
+	}
+	return vs, nil
+}
+
+// Cancel gives up an operation of ours: TC-U-CANCEL. The peer is not told, and a later reply is rejected.
+// It is ErrState if the operation is not in progress.
+func (d *Dialogue) Cancel(now time.Time, invokeID int8) error {
+	if d.invocations.inProgress(invokeID) == nil {
+		return ErrState
+	}
+	d.invocations = d.invocations.without(invokeID)
+	d.rearm(now)
+	return nil
+}
+
+// ResetTimer gives an operation of ours its whole Timeout again: TC-TIMER-RESET. It is ErrState if the
+// operation is not in progress.
+func (d *Dialogue) ResetTimer(now time.Time, invokeID int8) error {
+	v := d.invocations.inProgress(invokeID)
+	if v == nil {
+		return ErrState
+	}
+	v.until = deadline.After(now, v.timeout)
+	d.rearm(now)
+	return nil
+}
+
+// rearm sets the timer to the first operation's time-out or, with none, to the idle time.
+func (d *Dialogue) rearm(now time.Time) {
+	var at time.Time
+	for _, v := range d.invocations {
+		if v.state != waitForReject {
+			at = deadline.Earliest(at, v.until)
+		}
+	}
+	if at.IsZero() {
+		at = now.Add(d.stack.cfg.Idle)
+	}
+	d.stack.timers.Set(&d.timer, at)
+}
+
+func (d *Dialogue) expire(now time.Time) {
+	for _, v := range d.invocations {
+		if v.state != waitForReject && deadline.Due(now, v.until) {
+			d.invocations = d.invocations.without(v.id)
+			d.rearm(now)
+			d.user.Notify(now, Event{Kind: EventTimeout, Dialogue: d, InvokeID: v.id, Class: v.class})
+			return
+		}
+	}
+	d.Refuse(now)
+	d.fail(now, IdleTooLong, fmt.Errorf("the dialogue was idle for %v", d.stack.cfg.Idle))
 }

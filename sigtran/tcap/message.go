@@ -42,34 +42,6 @@ const (
 	tagComponents ber.Tag = 0x6C
 )
 
-// AbortCause says why a transaction sublayer aborted a transaction (Q.773 table 12).
-type AbortCause uint8
-
-// The causes.
-const (
-	UnrecognizedMessageType AbortCause = iota
-	UnrecognizedTransactionID
-	BadlyFormattedTransactionPortion
-	IncorrectTransactionPortion
-	ResourceLimitation
-)
-
-func (c AbortCause) String() string {
-	return describe(uint8(c), "unrecognized message type", "unrecognized transaction id",
-		"badly formatted transaction portion", "incorrect transaction portion", "resource limitation")
-}
-
-func (c AbortCause) errorf(field, format string, args ...any) error {
-	return layer.Codef(uint32(c), field, format, args...)
-}
-
-func describe(code uint8, names ...string) string {
-	if int(code) < len(names) {
-		return names[code]
-	}
-	return fmt.Sprint("code ", code)
-}
-
 // TransactionID is 1 to 4 octets. The zero value is an absent one.
 type TransactionID struct {
 	Value  uint32
@@ -134,18 +106,20 @@ func Parse(b []byte) (m Message, err error) {
 		m.Type = Type(b[0])
 	}
 	r := ber.Reader{Rest: e.Content, Err: err}
-	var hasOTID, hasDTID, hasComponents bool
+	var hasOTID, hasDTID, hasCause bool
 	m.OTID, hasOTID = takeID(&r, tagOTID)
 	m.DTID, hasDTID = takeID(&r, tagDTID)
 	if m.Type == Abort {
-		cause, _ := r.Take(tagAbortCause)
-		value, ok := cause.Int()
-		m.Provider, m.Cause = ok, AbortCause(value)
+		var cause ber.Element
+		cause, hasCause = r.Take(tagAbortCause)
+		if value, ok := cause.Int(); ok && value >= 0 && value <= maxWireCause {
+			m.Provider, m.Cause = true, AbortCause(value)
+		}
 	}
 	portion, _ := r.Take(tagDialogue)
 	m.Dialogue = portion.Content
 	if m.Type != Abort {
-		portion, hasComponents = r.Take(tagComponents)
+		portion, _ = r.Take(tagComponents)
 		m.Components = portion.Content
 	}
 	needsOTID, needsDTID := m.Type == Begin || m.Type == Continue, m.Type != Begin && m.Type != Unidirectional
@@ -162,7 +136,9 @@ func Parse(b []byte) (m Message, err error) {
 		return m, IncorrectTransactionPortion.errorf("destination transaction id", "missing, or wrong for the %v", m.Type)
 	case len(r.Rest) > 0:
 		return m, IncorrectTransactionPortion.errorf("transaction portion", "tag %02X has no place in the %v", r.Rest[0], m.Type)
-	case m.Type == Unidirectional && !hasComponents:
+	case hasCause != m.Provider:
+		return m, IncorrectTransactionPortion.errorf("abort cause", "is not 0 to %d", maxWireCause)
+	case m.Type == Unidirectional && len(m.Components) == 0:
 		return m, IncorrectTransactionPortion.errorf("component portion", "missing from the Unidirectional")
 	}
 	return m, nil

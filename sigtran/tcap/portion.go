@@ -28,8 +28,16 @@ var (
 
 var version1 = []byte{0x07, 0x80}
 
+var errVersion = layer.Errorf("protocol version", "the dialogue portion does not offer version 1")
+
+// The diagnostics of an AARE. The user and TC each have their own meaning for 2.
 const (
-	tagSingleType  ber.Tag = 0xA0
+	noReasonGiven       = 1
+	contextNotSupported = 2
+	noCommonPortion     = 2
+)
+
+const (
 	tagVersion     ber.Tag = 0x80
 	tagAbortSource ber.Tag = 0x80
 	tagContext     ber.Tag = 0xA1
@@ -47,7 +55,7 @@ type DialoguePDU struct {
 	Rejected   bool   // in an AARE
 	Provider   bool   // in an AARE or ABRT: it comes from TC itself, not from its user
 	Diagnostic uint8  // in an AARE
-	UserInfo   []byte // whole EXTERNAL elements
+	UserInfo   []byte // whole External elements
 }
 
 // Append writes the contents of a dialogue portion to b.
@@ -91,16 +99,15 @@ func flag(set bool) int32 {
 
 // ParseDialoguePDU reads the contents of a dialogue portion, which the result aliases.
 func ParseDialoguePDU(b []byte) (p DialoguePDU, err error) {
-	external := inside(&ber.Reader{Rest: b}, ber.External)
-	syntax, _ := external.Take(ber.OID)
-	pdu, _, err := ber.Next(inside(&external, tagSingleType).Rest)
-	switch structured := bytes.Equal(syntax.Content, structuredSyntax); {
+	external, _, _ := ParseExternal(b)
+	pdu, _, err := ber.Next(external.Value)
+	switch structured := bytes.Equal(external.Syntax, structuredSyntax); {
 	case err != nil:
 		return p, layer.Errorf("dialogue portion", "is no EXTERNAL with one PDU in it")
-	case bytes.Equal(syntax.Content, unstructuredSyntax) && pdu.Tag == pduTags[AUDT]:
+	case bytes.Equal(external.Syntax, unstructuredSyntax) && pdu.Tag == pduTags[AUDT]:
 		p.Type = AUDT
 	case !structured:
-		return p, layer.Errorf("dialogue portion", "abstract syntax %v is not that of TC", OID(syntax.Content))
+		return p, layer.Errorf("dialogue portion", "abstract syntax %v is not that of TC", external.Syntax)
 	case pdu.Tag == pduTags[AARQ]:
 		p.Type = AARQ
 	case pdu.Tag == pduTags[AARE]:
@@ -111,12 +118,22 @@ func ParseDialoguePDU(b []byte) (p DialoguePDU, err error) {
 		return p, layer.Errorf("dialogue portion", "PDU %02X is not defined", uint32(pdu.Tag))
 	}
 	r := ber.Reader{Rest: pdu.Content}
+	offered := p.Type == ABRT || takeVersion(&r)
 	wrong := p.parseFields(&r)
 	p.UserInfo = inside(&r, tagUserInfo).Rest
 	if wrong != "" || r.Err != nil || len(r.Rest) > 0 {
 		return p, layer.Errorf(cmp.Or(wrong, "user information"), "missing or wrong in the dialogue portion")
 	}
+	if !offered {
+		return p, errVersion
+	}
 	return p, nil
+}
+
+// takeVersion reports whether version 1, the default, is among those offered.
+func takeVersion(r *ber.Reader) bool {
+	v, stated := r.Take(tagVersion)
+	return !stated || len(v.Content) > 1 && v.Content[1]&version1[1] != 0
 }
 
 // parseFields returns the name of a field that is wrong.
@@ -128,9 +145,6 @@ func (p *DialoguePDU) parseFields(r *ber.Reader) (wrong string) {
 			return "abort source"
 		}
 		return ""
-	}
-	if v, stated := r.Take(tagVersion); stated && (len(v.Content) < 2 || v.Content[1]&version1[1] == 0) {
-		return "protocol version"
 	}
 	wrapper := inside(r, tagContext)
 	context, _ := wrapper.Take(ber.OID)

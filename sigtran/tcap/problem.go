@@ -6,7 +6,8 @@ import "fmt"
 // low one (Q.773 tables 25 to 29).
 type Problem uint16
 
-// The problems.
+// The general problems, which the stack finds. Of the others it finds those with an invoke id, a linked
+// id or the operation's class; the rest need a user who knows the operation.
 const (
 	UnrecognizedComponent Problem = 0x0000 + iota
 	MistypedComponent

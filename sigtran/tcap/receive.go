@@ -3,7 +3,6 @@ package tcap
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/wire"
@@ -15,12 +14,15 @@ import (
 func (s *Stack) Receive(now time.Time, u sccp.Unitdata) error {
 	m, err := Parse(u.Data)
 	back := Route{Local: u.Called, Remote: u.Calling, Priority: u.Priority}
-	var d *Dialogue
-	if m.Type != Begin && m.Type != Unidirectional {
-		d = s.find(m.DTID)
+	starts := m.Type == Begin || m.Type == Unidirectional
+	d := s.find(m.DTID)
+	if starts || d != nil && d.state == initiationReceived { // whose id the peer has not been told
+		d = nil
 	}
 	switch {
 	case err != nil:
+	case starts && s.cfg.User == nil:
+		err = ResourceLimitation.errorf("message type", "a %v, but no user takes what peers start", m.Type)
 	case m.Type == Unidirectional:
 		return s.start(now, &Dialogue{stack: s, user: s.cfg.User, route: back}, &m)
 	case m.Type == Begin && s.Len() >= s.cfg.MaxDialogues:
@@ -29,18 +31,22 @@ func (s *Stack) Receive(now time.Time, u sccp.Unitdata) error {
 		d = s.open(now, back, u.SLS, s.cfg.User)
 		d.state, d.remote = initiationReceived, m.OTID
 		return s.start(now, d, &m)
-	case d == nil || d.state == initiationReceived: // whose id the peer has not been told
-		d, err = nil, UnrecognizedTransactionID.errorf("destination transaction id",
+	case d == nil:
+		err = UnrecognizedTransactionID.errorf("destination transaction id",
 			"the %v is for %v, which is no open dialogue; it may have timed out", m.Type, m.DTID)
 	default:
 		return d.receive(now, &m, &u)
 	}
-	// Q.774 table 7: whichever ends of the transaction can be identified are told.
-	if m.OTID.present() && m.Type != End && m.Type != Abort && m.Type != Unidirectional {
-		_ = s.send(now, &back, u.SLS, &Message{Type: Abort, DTID: m.OTID, Provider: true, Cause: AbortCause(wire.Code(err))})
+	// Q.774 table 7. A message that should name its sender, and does not, is only discarded.
+	cause := AbortCause(wire.Code(err))
+	if m.Type != End && m.Type != Abort {
+		if !m.OTID.present() || m.Type == Unidirectional {
+			return err
+		}
+		_ = s.send(now, &back, u.SLS, &Message{Type: Abort, DTID: m.OTID, Provider: true, Cause: cause})
 	}
 	if d != nil {
-		d.finish(now, Event{Kind: EventProviderAbort, Err: err})
+		d.fail(now, cause, err)
 	}
 	return err
 }
@@ -53,14 +59,18 @@ func (s *Stack) start(now time.Time, d *Dialogue, m *Message) error {
 	}
 	pdu, err := expectPDU(m, want)
 	if err != nil {
-		d.abandon(now)
+		answer := DialoguePDU{Type: ABRT, Provider: true}
+		if errors.Is(err, errVersion) && pdu.Type == AARQ { // Q.774 §3.2.3
+			answer = DialoguePDU{Type: AARE, Context: pdu.Context, Rejected: true, Provider: true, Diagnostic: noCommonPortion}
+		}
+		d.abandon(now, &answer)
 		return err
 	}
 	if d.route.Context = bytes.Clone(pdu.Context); kind == EventBegin {
 		d.rearm(now)
 	}
-	components, err := d.receiveComponents(m.Components)
-	d.user.Notify(now, Event{Kind: kind, Dialogue: d, Components: components})
+	components, err := d.receiveComponents(now, m.Components)
+	d.user.Notify(now, Event{Kind: kind, Dialogue: d, Components: components, UserInfo: pdu.UserInfo})
 	return err
 }
 
@@ -74,15 +84,6 @@ func expectPDU(m *Message, want PDUType) (pdu DialoguePDU, err error) {
 		err = layer.Errorf("dialogue portion", "its PDU has no place in the %v", m.Type)
 	}
 	return pdu, err
-}
-
-// abandon ends a dialogue that TC itself cannot go on with (Q.774 §3.2.2.1).
-func (d *Dialogue) abandon(now time.Time) {
-	if s := d.stack; d.remote.present() {
-		s.portion = (&DialoguePDU{Type: ABRT, Provider: true}).Append(s.portion[:0])
-		_ = s.send(now, &d.route, d.sls, &Message{Type: Abort, DTID: d.remote, Dialogue: s.portion})
-	}
-	d.Close()
 }
 
 func (d *Dialogue) receive(now time.Time, m *Message, u *sccp.Unitdata) error {
@@ -101,59 +102,32 @@ func (d *Dialogue) receive(now time.Time, m *Message, u *sccp.Unitdata) error {
 		d.incomplete--
 	}
 	var err error
-	if d.incomplete > 0 { // messages keep their order, so that one will never be whole
-		err = layer.Errorf("component portion", "segments of an earlier message of the dialogue were lost")
-	} else if first { // a later dialogue portion is the user's own affair
-		_, err = expectPDU(m, AARE)
+	cause, userInfo := AbnormalDialogue, m.Dialogue // a later dialogue portion is the user's own affair
+	if d.incomplete > 0 {                           // messages keep their order, so that one will never be whole
+		cause, err = MessageLost, layer.Errorf("component portion", "segments of an earlier message of the dialogue were lost")
+	} else if first {
+		userInfo, err = d.receiveAcceptance(m)
 	}
 	if err != nil {
-		d.abandon(now)
-		d.finish(now, Event{Kind: EventProviderAbort, Err: err})
+		d.abandon(now, &DialoguePDU{Type: ABRT, Provider: true})
+		d.fail(now, cause, err)
 		return err
 	}
-	components, err := d.receiveComponents(m.Components)
+	components, err := d.receiveComponents(now, m.Components)
 	if m.Type == End {
-		d.finish(now, Event{Kind: EventEnd, Components: components})
+		d.finish(now, Event{Kind: EventEnd, Components: components, UserInfo: userInfo})
 	} else {
 		d.rearm(now)
-		d.user.Notify(now, Event{Kind: EventContinue, Dialogue: d, Components: components})
+		d.user.Notify(now, Event{Kind: EventContinue, Dialogue: d, Components: components, UserInfo: userInfo})
 	}
 	return err
 }
 
-func abortEvent(m *Message) Event {
-	if m.Provider {
-		return Event{Kind: EventProviderAbort, Err: fmt.Errorf("the peer's TC aborted the dialogue: %v", m.Cause)}
+// receiveAcceptance reads the dialogue portion of the first answer, which may name another context.
+func (d *Dialogue) receiveAcceptance(m *Message) (userInfo []byte, err error) {
+	pdu, err := expectPDU(m, AARE)
+	if err == nil && pdu.Type == AARE && d.route.Context != nil && !bytes.Equal(pdu.Context, d.route.Context) {
+		d.route.Context = bytes.Clone(pdu.Context)
 	}
-	pdu, err := ParseDialoguePDU(m.Dialogue)
-	switch {
-	case err != nil && len(m.Dialogue) > 0: // the 1988 edition left the format of a reason to the user
-		return Event{Kind: EventUserAbort, Err: fmt.Errorf("the peer aborted the dialogue, with reason %X", m.Dialogue)}
-	case pdu.Provider:
-		return Event{Kind: EventProviderAbort, Err: errors.New("the peer's TC did not take the dialogue portion")}
-	case pdu.Type == AARE:
-		return Event{Kind: EventUserAbort, Err: fmt.Errorf("the peer refused the dialogue, and names context %v", pdu.Context)}
-	default:
-		return Event{Kind: EventUserAbort, Err: errors.New("the peer aborted the dialogue")}
-	}
-}
-
-// Expect is told of the first segment of a message. TCAP does not number its messages, so without this
-// a partial result that never became whole would go unnoticed, and the rest would pass for all of it.
-func (s *Stack) Expect(segment []byte) {
-	m, _ := Parse(segment)
-	if d := s.find(m.DTID); d != nil {
-		d.incomplete++
-	}
-}
-
-// Notice handles an N-NOTICE indication, and returns an error if no dialogue is left to be told of it.
-func (s *Stack) Notice(now time.Time, u sccp.Unitdata, cause sccp.ReturnCause) error {
-	m, _ := Parse(u.Data) // a first segment is cut short, but has the ids
-	d := s.find(m.OTID)
-	if d == nil {
-		return layer.Errorf("notice", "the network returned our %v, with cause %v", m.Type, cause)
-	}
-	d.user.Notify(now, Event{Kind: EventNotice, Dialogue: d, Err: fmt.Errorf("the network returned the %v, with cause %v", m.Type, cause)})
-	return nil
+	return pdu.UserInfo, err
 }

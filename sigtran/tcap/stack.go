@@ -11,25 +11,29 @@ import (
 
 // Errors that a Stack returns to its user.
 var (
-	ErrState   = errors.New("tcap: not possible in this state of the dialogue")
-	ErrTooMany = errors.New("tcap: too many dialogues are open")
-	ErrTooLong = sccp.ErrTooLong
+	ErrState    = errors.New("tcap: not possible in this state of the dialogue")
+	ErrTooMany  = errors.New("tcap: too many dialogues are open")
+	ErrInvokeID = errors.New("tcap: the invoke id is in use")
+	ErrTooLong  = sccp.ErrTooLong
 )
 
 // Limits of our own choosing.
 const (
 	defaultMaxDialogues = 1 << 16
 	defaultIdle         = 5 * time.Minute
+	defaultRejectWait   = 10 * time.Second
 )
 
 // Config is what a Stack needs from its owner.
 type Config struct {
 	MaxDialogues int           // 65,536 if zero
 	Idle         time.Duration // a dialogue with no timed operation and no message for so long is aborted; 5 min if zero
+	RejectWait   time.Duration // how long the user may still reject a last result or an error; 10 s if zero
 
 	// Send is the N-UNITDATA request. It must not keep the data or call the Stack.
 	Send func(now time.Time, u sccp.Unitdata) error
-	// User gets what peers start: Unidirectionals, and the events of their dialogues.
+	// User gets what peers start: Unidirectionals, and the events of their dialogues. If nil,
+	// they are refused.
 	User User
 }
 
@@ -37,13 +41,6 @@ type Config struct {
 type User interface {
 	// Notify tells the user what happened. It may call the Stack, but must not keep the event's slices.
 	Notify(now time.Time, e Event)
-}
-
-// Route is how the messages of a dialogue travel: always in sequence, and with return on error.
-type Route struct {
-	Local, Remote sccp.Address
-	Priority      uint8
-	Context       OID // the application context; with none there is no dialogue portion
 }
 
 // EventKind tells events apart.
@@ -55,10 +52,10 @@ const (
 	EventBegin
 	EventContinue
 	EventEnd
-	EventUserAbort     // by the peer's user, as Err says
-	EventProviderAbort // by TC, at either end, because of Err
-	EventNotice        // the network returned one of our messages, because of Err
-	EventTimeout       // the operation InvokeID has run out of time
+	EventUserAbort     // by the peer's user, and Err is a *UserAbort
+	EventProviderAbort // by TC, at either end, and Err is a *ProviderAbort
+	EventNotice        // the network returned one of our messages, and Err is a *Notice
+	EventTimeout       // the operation InvokeID has run out of time; its Class says what that means
 )
 
 // Event is something that a TC-user needs to know.
@@ -66,7 +63,9 @@ type Event struct {
 	Kind       EventKind
 	Dialogue   *Dialogue // after EventUnidirectional it is already over, and only tells the Route
 	Components []Component
+	UserInfo   []byte // whole External elements, from the dialogue portion
 	InvokeID   int8
+	Class      Class
 	Err        error
 }
 
@@ -79,6 +78,7 @@ type Stack struct {
 	sls       uint8
 
 	received                     []Component
+	pending                      invocations // a dialogue's, as they will be if its message leaves
 	portion, components, message []byte
 }
 
@@ -86,13 +86,14 @@ type Stack struct {
 func NewStack(cfg Config) *Stack {
 	cfg.MaxDialogues = cmp.Or(cfg.MaxDialogues, defaultMaxDialogues)
 	cfg.Idle = cmp.Or(cfg.Idle, defaultIdle)
+	cfg.RejectWait = cmp.Or(cfg.RejectWait, defaultRejectWait)
 	return &Stack{cfg: cfg, dialogues: map[uint32]*Dialogue{}}
 }
 
 // Len returns the number of open dialogues.
 func (s *Stack) Len() int { return len(s.dialogues) }
 
-// Begin opens a dialogue whose events go to user.
+// Begin opens a dialogue whose events go to user, who must not be nil.
 func (s *Stack) Begin(now time.Time, route Route, user User, components ...Component) (*Dialogue, error) {
 	if s.Len() >= s.cfg.MaxDialogues {
 		return nil, ErrTooMany
@@ -143,7 +144,7 @@ func (s *Stack) find(id TransactionID) *Dialogue {
 func (s *Stack) send(now time.Time, route *Route, sls uint8, m *Message) error {
 	s.message = m.Append(s.message[:0])
 	return s.cfg.Send(now, sccp.Unitdata{
-		Called: route.Remote, Calling: route.Local, InSequence: true, ReturnOnError: true,
+		Called: route.Remote, Calling: route.Local, InSequence: !route.Unordered, ReturnOnError: !route.NoReturn,
 		SLS: sls, Priority: route.Priority, Data: s.message,
 	})
 }

@@ -60,17 +60,17 @@ func play(t *testing.T, script string) *Stack {
 
 func TestDialogues(t *testing.T) {
 	const (
-		begun = `
+		created = `
 			0s > begin
 			0s < send 62 10 4804ID 6C08 A106 020101 0201F0
 		`
 		syntax = " 0607 00118605010101 "
 	)
 	for name, script := range map[string]string{
-		"a result in an End": begun + `
+		"a result in an End": created + `
 			1s > recv 64 0D 4904ID 6C05 A203020101
 			1s < end, Result 1`,
-		"partial results": begun + `
+		"partial results": created + `
 			1s > continue
 			1s < error: tcap: not possible in this state of the dialogue
 			1s > recv 65 10 480107 4904ID 6C05 A703020101
@@ -79,7 +79,7 @@ func TestDialogues(t *testing.T) {
 			2s < continue, Result 1
 			9s > end
 			9s < send 64 03 490107`,
-		"a peer that answers after the time-out is told": begun + `
+		"a peer that answers after the time-out is told": created + `
 			5s < timeout
 			5s > abort
 			6s > recv 65 09 480107 4904ID
@@ -90,7 +90,7 @@ func TestDialogues(t *testing.T) {
 			0s < begin
 			300s < send 67 06 490107 4A0104
 			300s < provider abort, the dialogue was idle for 5m0s`,
-		"a result for no operation is rejected in the next message": begun + `
+		"a result for no operation is rejected in the next message": created + `
 			1s > recv 65 10 480107 4904ID 6C05 A203020102
 			1s < continue, Reject 2, result for an unrecognized invoke id, local true
 			1s < error: tcap: invoke id: Result for 2, which is no operation in progress
@@ -102,38 +102,38 @@ func TestDialogues(t *testing.T) {
 			1s > recv 64 0D 4904ID 6C05 A203020101
 			1s < end, Reject 1, result unexpected, local true
 			1s < error: tcap: component type: Result for an operation of class 2`,
-		"a faulty Reject is not rejected": begun + `
+		"a faulty Reject is not rejected": created + `
 			1s > recv 65 10 480107 4904ID 6C05 A403020101
 			1s < continue, Reject 1, mistyped component, local true
 			1s < error: tcap: problem code: missing, or wrong for the Reject
 			1s > end
 			1s < send 64 03 490107`,
-		"a faulty Continue aborts both ends": begun + `
+		"a faulty Continue aborts both ends": created + `
 			1s > recv 65 0B 480107 4904ID 6C05
 			1s < send 67 06 490107 4A0102
 			1s < provider abort, tcap: transaction portion: an element is cut short
 			1s < error: tcap: transaction portion: an element is cut short`,
-		"a provider abort": begun + `
+		"a provider abort": created + `
 			1s > recv 67 09 4904ID 4A0104
 			1s < provider abort, the peer's TC aborted the dialogue: resource limitation`,
-		"a user abort of 1988": begun + `
+		"a user abort of 1988": created + `
 			1s > recv 67 09 4904ID 6B0102
 			1s < user abort, the peer aborted the dialogue, with reason 02`,
-		"a returned first segment": begun + `
+		"a returned first segment": created + `
 			1s > returned 62 820400 4804ID 6C8203
 			1s < notice, the network returned the Begin, with cause 4 (unequipped user)
 			1s > abort`,
-		"an End after a message that never became whole": begun + `
+		"an End after a message that never became whole": created + `
 			1s > segment 65 820400 480107 4904ID 6C8203
 			1s > recv 64 0D 4904ID 6C05 A203020101
 			1s < provider abort, tcap: component portion: segments of an earlier message of the dialogue were lost
 			1s < error: tcap: component portion: segments of an earlier message of the dialogue were lost`,
-		"a later dialogue portion is the user's": begun + `
+		"a later dialogue portion is the user's": created + `
 			1s > recv 65 09 480107 4904ID
 			1s < continue
 			2s > recv 64 11 4904ID 6B022800 6C05 A203020101
 			2s < end, Result 1`,
-		"dialogues are limited": begun + `
+		"dialogues are limited": created + `
 			1s > recv 62 03 480107
 			1s < send 67 06 490107 4A0104
 			1s < error: tcap: message type: a Begin, but 1 dialogues are open already
@@ -193,6 +193,8 @@ func TestTransactionIDsAreNotReused(t *testing.T) {
 func FuzzStack(f *testing.F) {
 	f.Add(wiretest.Hex("65 10 480107 49043B37E000 6C05 A703020101"))
 	f.Add(wiretest.Hex("62 1B 480107 6B16 2814 0607 00118605010101 A009 6007 A105 0603028338"))
+	f.Add(wiretest.Hex(lay("65{480107 4904ID 6B{ACCEPT} 6C{INV1 RES1 A1{020102 800101 020100}}}")))
+	f.Add(wiretest.Hex(lay("67{4904ID 6B{AS{61{CONTEXT A203020101 A305A103020102 BE{INFO}}}}}")))
 	f.Fuzz(func(t *testing.T, message []byte) {
 		s := quietStack(func(b []byte) {
 			if _, err := Parse(b); err != nil {
