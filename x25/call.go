@@ -143,12 +143,15 @@ func (c *Call) Abort(now time.Time, cause error) {
 	if c.state == freed {
 		return
 	}
-	if c.state != ready && c.state != clearing {
-		c.enter(now, freed)
+	was := c.state
+	if c.enter(now, freed); was == ready { // there was no call to clear, so only this event can tell the cause
+		c.cfg.Notify(now, Event{Kind: EventFreed, Err: cause})
+		return
+	}
+	if was != clearing {
 		c.cfg.Notify(now, Event{Kind: EventCleared, Err: cause})
 	}
-	c.enter(now, freed)
-	c.cfg.Notify(now, Event{Kind: EventFreed, Err: cause})
+	c.free(now)
 }
 
 func (c *Call) clear(now time.Time, d Diagnostic, cause error) {

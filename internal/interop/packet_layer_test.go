@@ -117,8 +117,8 @@ func TestLinuxX25TakesOurCallAndAgreesOnItsProcedures(t *testing.T) {
 	o.do(func(now time.Time) error { return o.call.Reset(now, x25.NoInformation) })
 	o.expect("reset")
 	o.exchange(theirs) // which works only if both have started their numbers again
-	toKernel(wiretest.Hex("10 01 C1"))
-	o.expect("reset by the peer") // for that P(R)
+	toKernel(wiretest.Hex("10 01 41"))
+	o.expect("reset by the peer") // for P(R) 2, after six packets that were all acknowledged
 	o.exchange(theirs)
 
 	o.do(func(time.Time) error { return o.call.Interrupt([]byte{0x11}) })
