@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -66,7 +67,18 @@ type conn struct {
 
 func (c *conn) Start(r Receiver) {
 	c.receiver = r
+	if s, ok := c.socket.(*sctpSocket); ok {
+		s.WatchPaths(c.pathChanged)
+	}
 	c.network.goroutines.Go(c.readAll)
+}
+
+func (c *conn) pathChanged(remote netip.Addr, up bool) {
+	c.network.loop.Do(func(now time.Time) {
+		if r, ok := c.receiver.(PathReceiver); ok {
+			r.PathChanged(now, remote, up)
+		}
+	})
 }
 
 // readAll goes on after Close, since closing a socket with unread input would discard our own output.

@@ -38,13 +38,13 @@ func listenSCTP(spec Spec, local []string) (acceptor, error) {
 	}
 	l, err := sctp.Listen(addr, spec.sctpOptions())
 	if err != nil {
-		return acceptor{}, fmt.Errorf("listen sctp %s: %w", strings.Join(local, ","), err)
+		return acceptor{}, fmt.Errorf("listen %v %s: %w", spec.Protocol, strings.Join(local, ","), err)
 	}
 	accept := func() (socket, error) {
 		c, err := l.Accept()
-		return sctpSocket{c}, err
+		return &sctpSocket{Conn: c}, err
 	}
-	return acceptor{addr: l.Addr(), accept: accept, close: l.Close}, nil
+	return acceptor{addr: l.Addr(), accept: accept, close: l.Close, udpPort: l.UDPPort()}, nil
 }
 
 func dialSCTP(ctx context.Context, spec Spec, local, remote []string) (socket, error) {
@@ -58,16 +58,19 @@ func dialSCTP(ctx context.Context, spec Spec, local, remote []string) (socket, e
 	}
 	c, err := sctp.Dial(ctx, from, to, spec.sctpOptions())
 	if err != nil {
-		return nil, fmt.Errorf("dial sctp %s: %w", strings.Join(remote, ","), err)
+		return nil, fmt.Errorf("dial %v %s: %w", spec.Protocol, strings.Join(remote, ","), err)
 	}
-	return sctpSocket{c}, nil
+	return &sctpSocket{Conn: c}, nil
 }
 
-type sctpSocket struct{ *sctp.Conn }
+type sctpSocket struct {
+	*sctp.Conn
+	output []sctp.Message // the writer's own
+}
 
-func (s sctpSocket) abort() { _ = s.Close() }
+func (s *sctpSocket) abort() { _ = s.Close() }
 
-func (s sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
+func (s *sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
 	stream, message, err := s.ReadMessage()
 	if err != nil {
 		return nil, err
@@ -75,4 +78,14 @@ func (s sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
 	return func(to func(uint16, []byte)) error { to(stream, message); return nil }, nil
 }
 
-func (s sctpSocket) write(b *batch) error { return b.each(s.WriteMessage) }
+// write hands over the whole batch, so that its messages share packets.
+func (s *sctpSocket) write(b *batch) error {
+	_ = b.each(func(stream uint16, message []byte) error {
+		s.output = append(s.output, sctp.Message{Stream: stream, Data: message})
+		return nil
+	})
+	err := s.WriteMessages(s.output)
+	clear(s.output)
+	s.output = s.output[:0]
+	return err
+}

@@ -47,7 +47,7 @@ func (p Protocol) Available() error {
 	}
 	err := sctp.Available()
 	if errors.Is(err, sctp.ErrUnsupported) {
-		return fmt.Errorf(`%w; on Linux load it with "modprobe sctp", or use transport "tcp" if the peer offers that`, err)
+		return fmt.Errorf(`%w (transport "sctp-udp"); or use "tcp", if the peer offers that`, err)
 	}
 	return err
 }

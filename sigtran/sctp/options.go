@@ -11,7 +11,7 @@ const DefaultUDPPort = 9899
 
 // The timers of RFC 9260 §16 suit the Internet, and take minutes to give up a peer. These are our own
 // choice for a signalling network: traffic leaves a dead path after one time-out, the path is reported
-// within 2 s, and a dead peer is found in 8 s, or in 18 s if the association is idle.
+// within 2 s, and a dead peer is found in 8 s under load, and within 20 s when idle.
 const (
 	defaultStreams    = 17                     // one for management, and one for each SLS
 	defaultRTOMin     = 300 * time.Millisecond // above the 200 ms for which most peers hold back a SACK
@@ -23,6 +23,9 @@ const (
 	defaultPathRetransmissions        = 2
 	defaultAssociationRetransmissions = 8
 )
+
+// initRetransmissions ends a Dial that gets no answer after 4.5 s, with the default time-outs.
+const initRetransmissions = 4
 
 // The bounds of the settings.
 const (

@@ -4,34 +4,45 @@ package sctp
 
 import (
 	"cmp"
-	"context"
-	"encoding/binary"
 	"errors"
+	"fmt"
 	"net"
 	"net/netip"
 	"os"
-	"slices"
 	"syscall"
-	"time"
+	"unsafe"
 
-	kernel "github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
 )
 
-// Available returns ErrUnsupported if the kernel has no SCTP.
-func Available() error {
-	s, err := open(nil)
-	if err != nil {
-		return err
+// nativeStack never takes raw IP beside a kernel that has SCTP, as that would abort our associations.
+func nativeStack() (stack, error) {
+	s, err := openSocket(unix.AF_INET, unix.SOCK_STREAM, unix.IPPROTO_SCTP)
+	if err == nil {
+		return kernelStack{}, s.close()
 	}
-	return s.file.Close()
+	if !errors.Is(err, unix.EPROTONOSUPPORT) && !errors.Is(err, unix.ESOCKTNOSUPPORT) {
+		return nil, err
+	}
+	if s, err = openSocket(unix.AF_INET, unix.SOCK_RAW, unix.IPPROTO_SCTP); err != nil {
+		return nil, fmt.Errorf(`%w, and no raw socket can stand in (%w); load it with "modprobe sctp", `+
+			"give the program CAP_NET_RAW, or run SCTP over UDP", ErrUnsupported, err)
+	}
+	return overIP, s.close()
 }
 
-// socket is a descriptor in Go's poller. The library's own connections block outside it, and can be
-// closed under a read, so only its addresses, binding and option formats are used.
+// socket is a descriptor in Go's poller.
 type socket struct {
 	file *os.File
 	raw  syscall.RawConn
+}
+
+func openSocket(family, kind, protocol int) (socket, error) {
+	fd, err := unix.Socket(family, kind|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, protocol)
+	if err != nil {
+		return socket{}, os.NewSyscallError("socket", err)
+	}
+	return adopt(fd), nil
 }
 
 func adopt(fd int) socket {
@@ -40,52 +51,37 @@ func adopt(fd int) socket {
 	return socket{file, raw}
 }
 
-// open returns a socket that can take all of these addresses.
-func open(ips []netip.Addr) (socket, error) {
-	family := unix.AF_INET
-	if slices.ContainsFunc(ips, netip.Addr.Is6) {
-		family = unix.AF_INET6
-	}
-	fd, err := unix.Socket(family, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.IPPROTO_SCTP)
-	if errors.Is(err, unix.EPROTONOSUPPORT) || errors.Is(err, unix.ESOCKTNOSUPPORT) {
-		return socket{}, ErrUnsupported
-	}
-	if err != nil {
-		return socket{}, os.NewSyscallError("socket", err)
-	}
-	return adopt(fd), nil
-}
-
 func (s socket) control(name string, do func(fd int) error) (err error) {
 	closed := s.raw.Control(func(fd uintptr) { err = os.NewSyscallError(name, do(int(fd))) })
-	return cmp.Or(closed, err)
+	return cmp.Or(asClosed(closed), err)
 }
 
-func setOption[T kernel.InitMsg | kernel.EventSubscribe](fd, name int, value T) error {
-	b, err := binary.Append(nil, binary.NativeEndian, value)
-	return cmp.Or(err, unix.SetsockoptString(fd, kernel.SOL_SCTP, name, string(b)))
-}
-
-func (s socket) prepare(local Addr) error {
-	err := s.control("setsockopt", func(fd int) error {
-		return cmp.Or(
-			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1), // a reconnect often has a fixed port
-			unix.SetsockoptInt(fd, kernel.SOL_SCTP, kernel.SCTP_NODELAY, 1),
-			setOption(fd, kernel.SCTP_INITMSG, kernel.InitMsg{NumOstreams: streams}),
-			setOption(fd, kernel.SCTP_EVENTS, kernel.EventSubscribe{DataIO: 1, Association: 1}))
+// await repeats a system call for as long as it would block. poll is raw.Read or raw.Write.
+func await(poll func(func(fd uintptr) bool) error, name string, call func(fd int) error) (err error) {
+	closed := poll(func(fd uintptr) (done bool) {
+		err = call(int(fd))
+		return !errors.Is(err, unix.EAGAIN)
 	})
-	if err != nil || local.IPs == nil && local.Port == 0 {
-		return err
-	}
-	return s.control("bind", func(fd int) error { return kernel.SCTPBind(fd, local.forKernel(), kernel.SCTP_BINDX_ADD_ADDR) })
+	return cmp.Or(asClosed(closed), os.NewSyscallError(name, err))
 }
 
-func (a Addr) forKernel() *kernel.SCTPAddr {
-	addr := &kernel.SCTPAddr{Port: int(a.Port)}
-	for _, ip := range a.IPs {
-		addr.IPAddrs = append(addr.IPAddrs, net.IPAddr{IP: ip.AsSlice(), Zone: ip.Zone()})
+// asClosed names the poller's error, for which package os has no name.
+func asClosed(err error) error {
+	if err != nil {
+		return net.ErrClosed
 	}
-	return addr
+	return nil
+}
+
+func (s socket) close() error { return asClosed(s.file.Close()) }
+
+func (s socket) name() (local netip.AddrPort, err error) {
+	err = s.control("getsockname", func(fd int) error {
+		name, err := unix.Getsockname(fd)
+		local = addrPort(name)
+		return err
+	})
+	return local, err
 }
 
 func addrPort(address unix.Sockaddr) netip.AddrPort {
@@ -99,108 +95,18 @@ func addrPort(address unix.Sockaddr) netip.AddrPort {
 	}
 }
 
-// Dial sets up an association. The zero local address leaves the choice to the kernel.
-func Dial(ctx context.Context, local, remote Addr, o Options) (*Conn, error) {
-	s, err := open(slices.Concat(local.IPs, remote.IPs))
-	if err != nil {
-		return nil, err
+func sockaddr(ip netip.Addr, port uint16) unix.Sockaddr {
+	if ip.Is4() {
+		return &unix.SockaddrInet4{Addr: ip.As4(), Port: int(port)}
 	}
-	if err = s.prepare(local); err == nil {
-		err = s.connect(ctx, remote)
-	}
-	if err != nil {
-		_ = s.file.Close()
-		return nil, err
-	}
-	return newConn(s, o)
+	return &unix.SockaddrInet6{Addr: ip.As16(), Port: int(port)}
 }
 
-func (s socket) connect(ctx context.Context, remote Addr) error {
-	err := s.control("connect", func(fd int) error {
-		return unix.SetsockoptString(fd, kernel.SOL_SCTP, kernel.SCTP_SOCKOPT_CONNECTX, string(remote.forKernel().ToRawSockAddrBuf()))
-	})
-	if !errors.Is(err, unix.EINPROGRESS) {
-		return err
-	}
-	stop := context.AfterFunc(ctx, func() { _ = s.file.SetWriteDeadline(time.Unix(1, 0)) })
-	waited := s.raw.Write(func(fd uintptr) (done bool) {
-		var errno int
-		if errno, err = unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_ERROR); errno != 0 {
-			err = unix.Errno(errno)
-		}
-		if err != nil {
-			return true
-		}
-		_, err = unix.Getpeername(int(fd))
-		return !errors.Is(err, unix.ENOTCONN)
-	})
-	if !stop() {
-		return ctx.Err()
-	}
-	return cmp.Or(waited, os.NewSyscallError("connect", err))
+// controlMessage returns one whose data, which starts at unix.CmsgLen(0), is zeros.
+func controlMessage(level, kind int32, size int) []byte {
+	b := make([]byte, unix.CmsgSpace(size))
+	header := (*unix.Cmsghdr)(unsafe.Pointer(&b[0]))
+	header.Level, header.Type = level, kind
+	header.SetLen(unix.CmsgLen(size))
+	return b
 }
-
-// Listener accepts associations.
-type Listener struct {
-	socket
-	options Options
-	addr    netip.AddrPort
-}
-
-// Listen binds all the addresses of local.
-func Listen(local Addr, o Options) (*Listener, error) {
-	s, err := open(local.IPs)
-	if err != nil {
-		return nil, err
-	}
-	l := &Listener{socket: s, options: o}
-	if err = s.prepare(local); err == nil {
-		err = s.control("listen", func(fd int) error {
-			if err := unix.Listen(fd, unix.SOMAXCONN); err != nil {
-				return err
-			}
-			name, err := unix.Getsockname(fd)
-			l.addr = addrPort(name)
-			return err
-		})
-	}
-	if err != nil {
-		_ = s.file.Close()
-		return nil, err
-	}
-	return l, nil
-}
-
-// Addr returns the listener's first address.
-func (l *Listener) Addr() netip.AddrPort { return l.addr }
-
-// Accept waits for the next association, and passes over those that ended while they waited.
-func (l *Listener) Accept() (*Conn, error) {
-	for {
-		s, err := l.accept()
-		if err != nil {
-			return nil, err
-		}
-		if c, err := newConn(s, l.options); err == nil {
-			return c, nil
-		}
-	}
-}
-
-func (l *Listener) accept() (socket, error) {
-	var fd int
-	var err error
-	if l.raw.Read(func(listener uintptr) (done bool) {
-		fd, _, err = unix.Accept4(int(listener), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
-		return !errors.Is(err, unix.EAGAIN)
-	}) != nil {
-		return socket{}, net.ErrClosed
-	}
-	if err != nil {
-		return socket{}, os.NewSyscallError("accept", err)
-	}
-	return adopt(fd), nil
-}
-
-// Close stops listening.
-func (l *Listener) Close() error { return l.file.Close() }
