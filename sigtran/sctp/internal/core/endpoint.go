@@ -137,9 +137,10 @@ func (e *Endpoint) Abort(now time.Time, reason string) {
 func (e *Endpoint) full() bool { return e.Len() >= e.cfg.MaxAssociations }
 
 func (e *Endpoint) newOffer() offer {
-	o := offer{window: uint32(e.cfg.ReceiveBuffer), out: e.cfg.OutStreams, in: e.cfg.InStreams, tsn: e.random.Uint32()}
+	o := offer{window: uint32(e.cfg.ReceiveBuffer), out: e.cfg.OutStreams, in: e.cfg.InStreams}
 	for o.tag == 0 || e.byTag[o.tag] != nil {
-		o.tag = e.random.Uint32()
+		r := e.random.Uint64()
+		o.tsn, o.tag = uint32(r>>32), uint32(r)
 	}
 	return o
 }

@@ -20,7 +20,7 @@ func (a *Association) startHeartbeats(now time.Time) {
 func (a *Association) rest(since time.Time, p *path) {
 	interval := a.e.cfg.HeartbeatInterval
 	if p.awaited = false; interval < 0 {
-		if !p.inactive {
+		if p.errors == 0 {
 			p.heartbeat = time.Time{}
 			return
 		}
@@ -80,6 +80,26 @@ func (a *Association) receiveHeartbeatAck(now time.Time, c tlv) {
 			a.measure(p, now.Sub(p.probed))
 			a.reached(p)
 			a.rest(now, p)
+			a.leaveFailedPaths(now)
 		}
+	}
+}
+
+// leaveFailedPaths takes DATA off the paths that were used for want of a better one, now that there is one.
+// Their timers may be a minute away.
+func (a *Association) leaveFailedPaths(now time.Time) {
+	for _, p := range a.paths {
+		if p.errors > 0 && p.flight > 0 {
+			a.out.recall(p)
+			p.heartbeat, p.awaited = now, false
+		}
+	}
+}
+
+// verifySource probes an unconfirmed address that DATA came from, even while shutting down: the peer may
+// have lost its other paths, and cannot have a SACK on this one until it is confirmed.
+func (a *Association) verifySource(in *arrival) {
+	if p := a.path(in.from.Addr()); p != nil && !p.confirmed && (!p.awaited || !in.now.Before(p.heartbeat)) {
+		a.sendChunk(p, chunkHeartbeat, a.challenge(in.now, p))
 	}
 }

@@ -76,7 +76,7 @@ func (n *network) carry(h int, packet []byte, from netip.Addr, to netip.AddrPort
 	}
 }
 
-// nearWrap makes every tag and TSN lie just below 2^32.
+// nearWrap makes the first TSN lie just below 2^32.
 type nearWrap struct{ rand.Source }
 
 func (s nearWrap) Uint64() uint64 { return s.Source.Uint64() | 0xFFFFFFC0<<32 }

@@ -66,6 +66,7 @@ func (a *Association) acknowledge(in *arrival) {
 		return
 	}
 	k.sawData, k.path = false, a.replyPath(in)
+	a.verifySource(in)
 	switch delay := a.e.cfg.SACKDelay; {
 	case a.state == shutdownSent: // §9.2
 		a.errors = 0

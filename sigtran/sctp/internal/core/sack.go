@@ -45,7 +45,7 @@ func (a *Association) receiveSACK(now time.Time, c tlv) error {
 	if err := a.ackThrough(now, k.cum); err != nil {
 		return err
 	}
-	s.window = int(min(k.window, maxBuffer))
+	s.window, s.heard = int(min(k.window, maxBuffer)), true
 	newest := a.ackGaps(now, k.blocks)
 	if s.recovering && advanced && len(s.gaps) > 0 { // §7.2.4
 		newest = s.gaps[len(s.gaps)-1].lo
@@ -73,7 +73,7 @@ func (a *Association) ackThrough(now time.Time, cum uint32) error {
 		s.octets, s.charged = s.octets-len(c.payload), s.charged-c.charge()
 		a.e.pool.release(c.payload)
 	}
-	s.cum, s.sent, s.heard = cum, s.sent-n, true
+	s.cum, s.sent = cum, s.sent-n
 	s.firstMarked, s.firstHole = max(0, s.firstMarked-n), max(0, s.firstHole-n)
 	for i, g := range s.gaps {
 		s.gaps[i] = span{max(0, g.lo-n), max(0, g.hi-n)}

@@ -8,7 +8,7 @@ func (a *Association) transmit(now time.Time) {
 		return
 	}
 	p := a.dataPath()
-	if a.ack.due && !(a.maySend(p) && a.sackFits(p)) {
+	if a.ack.due && (!a.maySend(p) || !a.sackFits(p)) {
 		a.emit(a.ack.path, a.appendSACK(a.begin()))
 	}
 	for burst := 0; burst < maxBurst && a.maySend(p); burst++ { // §6.1 D
@@ -75,19 +75,14 @@ func (a *Association) waitsForSACK(p *path) bool {
 	return s.sent < s.chunks.len || s.marked > 0 || s.wanted > 0 || p.timedOut || a.state != established
 }
 
-// t3Expired marks what is in flight on p for retransmission (§6.3.3).
+// t3Expired follows §6.3.3.
 func (a *Association) t3Expired(now time.Time, p *path) {
 	s := &a.out
 	// The timer is put right here, instead of at every gap report and fast retransmit (§6.3.2 R3, §7.2.4).
 	if p.t3 = s.earliest(p).Add(p.rto); p.t3.After(now) {
 		return
 	}
-	p.t3 = time.Time{}
-	for i := range s.sent {
-		if c := s.chunks.at(i); c.state == inFlight && c.path == p {
-			s.move(i, marked)
-		}
-	}
+	s.recall(p)
 	refused := s.heard && s.window < s.chunks.at(0).charge()
 	s.heard, s.recovering = false, false
 	if refused { // a peer may keep its window closed for as long as it likes (§6.1 A)
@@ -98,8 +93,22 @@ func (a *Association) t3Expired(now time.Time, p *path) {
 	a.stats.Timeouts++
 	p.collapse()
 	a.strikePath(p)
-	if a.strikePeer("DATA") && a.dataPath() != p {
+	switch {
+	case !a.strikePeer("DATA"):
+	case a.dataPath() != p:
 		p.heartbeat, p.awaited = now, false // to learn when it is back (RFC 7829)
+	default:
+		a.rest(now, p)
+	}
+}
+
+// recall marks all that is in flight on p for retransmission.
+func (s *sender) recall(p *path) {
+	p.t3 = time.Time{}
+	for i := range s.sent {
+		if c := s.chunks.at(i); c.state == inFlight && c.path == p {
+			s.move(i, marked)
+		}
 	}
 }
 
