@@ -41,6 +41,11 @@ func TestMessages(t *testing.T) {
 			Type: UDT, Called: titled(Title{Format: TitleNature, Nature: 3}, "ABC"),
 			Calling: titled(Title{Format: TitleTypePlan, TranslationType: 5, NumberingPlan: 1}, "de0f"), Data: data,
 		},
+		// NTT's types have an odd/even indicator of their own.
+		"09 00 03 09 0F  06 0A06 FD 80 3001  06 0A06 FC 00 3001  02 AABB": {
+			Type: UDT, Called: titled(Title{Format: TitleType, TranslationType: NationalNumber}, "031"),
+			Calling: titled(Title{Format: TitleType, TranslationType: ServiceCode}, "0310"), Data: data,
+		},
 		"09 00 03 07 09  04 0A06 09 21  02 42F4  02 AABB": {
 			Type: UDT, Called: titled(Title{Format: TitleType, TranslationType: 9}, "12"), Calling: nsp, Data: data,
 		},
