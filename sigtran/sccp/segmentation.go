@@ -8,6 +8,8 @@ import (
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
 
+const optionalPointer = 6 // its place in an XUDT or XUDTS
+
 func tooLong() error { return &DeliveryError{SegmentationFailure, ErrTooLong} }
 
 // emit hands a message to MTP, and makes it fit if it has to.
@@ -65,7 +67,11 @@ func (n *Node) segment(now time.Time, m *Message, dpc mtp3.PointCode, priority, 
 func (n *Node) room(m Message) int {
 	m.Data = nil
 	n.encode(&m)
-	return max(min(n.cfg.Variant.MaxData()-len(n.scratch), math.MaxUint8), 0)
+	most := math.MaxUint8
+	if m.Type.extended() { // the pointer to the optional part has to reach over the data
+		most -= int(n.scratch[optionalPointer])
+	}
+	return max(min(n.cfg.Variant.MaxData()-len(n.scratch), most), 0)
 }
 
 // encode leaves m in the scratch buffer, and reports whether MTP can carry it.
