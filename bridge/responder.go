@@ -107,6 +107,8 @@ func (s *served) invoke(now time.Time, c *tcap.Component) (tcap.Problem, error) 
 	switch {
 	case s.broken:
 		return tcap.MistypedParameter, errAfterBreak
+	case c.Duplicate:
+		return tcap.DuplicateInvokeID, fmt.Errorf("invoke id %d is that of an operation in progress", c.InvokeID)
 	case !valid:
 		return tcap.UnrecognizedOperation, fmt.Errorf("operation %v is none of the ASE's", c.Code)
 	case err != nil:

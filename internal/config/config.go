@@ -17,6 +17,7 @@ import (
 	"github.com/spbridge/spbridge/internal/trace"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/x25"
 )
 
@@ -97,9 +98,9 @@ type reader struct {
 	notation                  mtp3.Notation
 	uplinks, lines, peerNames map[string]*table
 	peers                     []peerTable
-	pointCodes                map[string]mtp3.PointCode // of the service points
-	gateways                  []mtp3.PointCode          // those of them that carry headers
-	listeners                 map[string]string         // who has each address or device
+	points                    map[string]sccp.Address // of the service points
+	gateways                  []sccp.Address          // those of them that carry headers
+	listeners                 map[string]string       // who has each address or device
 }
 
 // Parse reads the content of the file at path.
@@ -111,7 +112,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	}
 	r := &reader{
 		root: s.table("", "", "", values), uplinks: map[string]*table{}, lines: map[string]*table{}, peerNames: map[string]*table{},
-		pointCodes: map[string]mtp3.PointCode{}, listeners: map[string]string{},
+		points: map[string]sccp.Address{}, listeners: map[string]string{},
 	}
 	r.readNode()
 	r.readTrace()
@@ -160,6 +161,12 @@ func readName(t *table, taken map[string]*table) (name string) {
 	} else {
 		taken[name] = t
 	}
+	return name
+}
+
+// name returns the name that readName has read.
+func (t *table) name() string {
+	name, _ := text(parseName)(t.values["name"])
 	return name
 }
 

@@ -130,10 +130,12 @@ func TestMistakes(t *testing.T) {
 		"[[inbound]]\nto = 'tokyo-1'\ntype = 'RECV'\ntimeout = '100s' #!":                     "outlast a dialogue",
 		"[[map]]\nparameters = [{ tag = '9F31' }] #!":                                         "writes itself",
 		serial + "lapb.n1 = 260\n" + terminal + "pvcs = [{ line = 'b', channel = 1, packet_size = 512 }] #!": "raise lapb.n1 to 516",
-		"[[map]]\noperation = 300 #!":                           "no operation",
-		"[[map]]\nfailure = '' #!":                              "means success",
-		"[[map]]\nparameters = [{ tag = '9F' }] #!":             "no BER tag",
-		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!": `did you mean "value"`,
+		"[[service_point]]\nname = 'b'\ntitle = '0120' #!":                                                   "no [[translation]] covers it",
+		"[[service_point]]\nname = 'b'\npoint_code = 5\nbackup = 'b' #!":                                     "own address",
+		"[[map]]\noperation = 300 #!":                                                                        "no operation",
+		"[[map]]\nfailure = '' #!":                                                                           "means success",
+		"[[map]]\nparameters = [{ tag = '9F' }] #!":                                                          "no BER tag",
+		"[[map]]\nparameters = [{ tag = '84', valeu = '' }] #!":                                              `did you mean "value"`,
 	} {
 		text = Example + text
 		before, _, _ := strings.Cut(text, "#!")

@@ -9,7 +9,7 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/sigtran/ase"
-	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 )
 
 // maxInboundWait keeps all retransmissions within the five minutes that a dialogue may be idle.
@@ -17,27 +17,37 @@ const maxInboundWait = 290 * time.Second
 
 // Inbound says which operations from the SS7 side become requests to a terminal or a legacy NSP.
 type Inbound struct {
-	From           []mtp3.PointCode // any, if empty
-	Operations     []ase.Operation  // the four data operations, if empty
-	ServiceClasses []uint8          // any, if empty
+	From           []sccp.Address  // any, if empty
+	Operations     []ase.Operation // the four data operations, if empty
+	ServiceClasses []uint8         // any, if empty
 	To             string
 
-	request  appath.Request   // what the file gives
-	fallback appath.Request   // for what neither it nor the operation does
-	gateways []mtp3.PointCode // from any other node, Additional Information is not a header
+	request  appath.Request // what the file gives
+	fallback appath.Request // for what neither it nor the operation does
+	gateways []sccp.Address // from any other node, Additional Information is not a header
 }
 
 // Covers reports whether the entry is for an operation.
 func (in *Inbound) Covers(o *bridge.Operation) bool {
-	return (in.From == nil || slices.Contains(in.From, o.From.Remote.PointCode)) &&
+	return (in.From == nil || comesFrom(o, in.From)) &&
 		slices.Contains(in.operations(), o.Code) &&
 		(in.ServiceClasses == nil || o.HasServiceClass && slices.Contains(in.ServiceClasses, o.ServiceClass))
+}
+
+// comesFrom knows a service point that has a title by that, as its point code may be an STP's.
+func comesFrom(o *bridge.Operation, points []sccp.Address) bool {
+	return slices.ContainsFunc(points, func(p sccp.Address) bool {
+		if p.RouteOnTitle {
+			return p.Title.Digits == o.From.Remote.Title.Digits
+		}
+		return p.PointCode == o.From.Remote.PointCode
+	})
 }
 
 // Request returns what an operation becomes, without its data.
 func (in *Inbound) Request(o *bridge.Operation) appath.Request {
 	r := in.request
-	if slices.Contains(in.gateways, o.From.Remote.PointCode) {
+	if comesFrom(o, in.gateways) {
 		r.Type, r.UserClass = cmp.Or(r.Type, o.Type), cmp.Or(r.UserClass, o.UserClass)
 	}
 	r.Type = cmp.Or(r.Type, in.fallback.Type, bridge.RequestType(o.Code))
@@ -65,8 +75,8 @@ func includes[T comparable](outer, inner []T) bool {
 func (r *reader) readInbound() {
 	for _, t := range r.root.each("inbound") {
 		in := Inbound{gateways: r.gateways, ServiceClasses: list(t, "service_class", integer[uint8](0, math.MaxUint8))}
-		for _, name := range list(t, "service_point", reference("service point", r.pointCodes)) {
-			in.From = append(in.From, r.pointCodes[name])
+		for _, name := range list(t, "service_point", reference("service point", r.points)) {
+			in.From = append(in.From, r.points[name])
 		}
 		for _, op := range list(t, "operation", parseOperation) {
 			if in.Operations = append(in.Operations, op.code); op.action != bridge.Forward {

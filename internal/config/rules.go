@@ -13,7 +13,6 @@ import (
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/sigtran/ase"
-	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
@@ -43,7 +42,11 @@ func change[T any](cs *changes, t *table, key string, parse parser[T], store fun
 // readRule reads the keys that a service point and a map share.
 func readRule(t *table) (cs changes) {
 	type rule = bridge.Rule
-	change(&cs, t, "ssn", subsystem, func(r *rule, v uint8) { r.Route.Remote.SSN = v })
+	change(&cs, t, "ssn", subsystem, func(r *rule, v uint8) {
+		if r.Route.Remote.SSN = v; r.Backup != (sccp.Address{}) {
+			r.Backup.SSN = v
+		}
+	})
 	change(&cs, t, "service_class", integer[uint8](0, math.MaxUint8), func(r *rule, v uint8) { r.ServiceClass = v })
 	change(&cs, t, "timeout", duration(10*time.Millisecond, MaxTimeout), func(r *rule, v time.Duration) { r.Timeout = v })
 	change(&cs, t, "failure", text(bridge.ParseTemplate), func(r *rule, v bridge.Template) { r.Failure = v })
@@ -55,46 +58,19 @@ func readRule(t *table) (cs changes) {
 	return cs
 }
 
-// readServicePoints returns each one's rules, by its name.
-func (r *reader) readServicePoints() map[string]*bridge.Rules {
-	names, bases := map[string]*table{}, map[string]bridge.Rule{}
-	for _, t := range r.root.each("service_point") {
-		d := ss7.Destination{Name: readName(t, names)}
-		t.require("point_code", "50262")
-		d.Uplinks = slices.Sorted(slices.Values(list(t, "uplinks", reference("uplink", r.uplinks))))
-		if set(t, "point_code", &d.PointCode, digits(r.notation.Parse)) {
-			r.addDestination(t, d)
-		}
-		base := r.baseRule(d.PointCode)
-		readRule(t).apply(&base)
-		set(t, "carry_header", &base.CarryHeader, boolean)
-		if bases[d.Name], r.pointCodes[d.Name] = base, d.PointCode; base.CarryHeader {
-			r.gateways = append(r.gateways, d.PointCode)
-		}
-	}
+// readMaps returns the overrides of each service point, by its name.
+func (r *reader) readMaps(names map[string]*table) map[string][]bridge.Override {
 	overrides := map[string][]bridge.Override{}
 	types, classes := r.known()
 	for _, t := range r.root.each("map") {
 		o, points := readMap(t, types, classes), list(t, "service_point", reference("service point", names))
-		for name := range bases {
+		for name := range names {
 			if points == nil || slices.Contains(points, name) {
 				overrides[name] = append(overrides[name], o)
 			}
 		}
 	}
-	rules := map[string]*bridge.Rules{}
-	for name, base := range bases {
-		rules[name] = bridge.NewRules(base, overrides[name]...)
-	}
-	return rules
-}
-
-// baseRule addresses a service point by subsystem alone, and names us in full (ASE annex, appendix B).
-func (r *reader) baseRule(pc mtp3.PointCode) bridge.Rule {
-	rule := bridge.NewRule()
-	rule.Route.Local = sccp.Address{PointCode: r.Node.PointCode, HasPointCode: true, SSN: r.Node.SSN}
-	rule.Route.Remote = sccp.Address{PointCode: pc, SSN: ase.SSN}
-	return rule
+	return overrides
 }
 
 func (r *reader) addDestination(t *table, d ss7.Destination) {

@@ -2,6 +2,7 @@ package config
 
 import (
 	"math"
+	"time"
 
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -27,6 +28,13 @@ func (r *reader) readNode() {
 	set(t, "point_code", &n.PointCode, digits(r.notation.Parse))
 	set(t, "ssn", &n.SSN, subsystem)
 	set(t, "network_indicator", &n.Network, integer[uint8](0, 3))
+	if title, ok := r.readTitle(t, "title"); ok {
+		n.Title = title
+	}
+	n.Manage = n.Variant == mtp3.ITU
+	set(t, "sccp_management", &n.Manage, boolean)
+	set(t, "status_test", &n.StatusTest, duration(100*time.Millisecond, 20*time.Minute))
+	set(t, "reassembly", &n.Reassembly, duration(100*time.Millisecond, time.Minute))
 	if set(t, "state_dir", new(string), r.path) {
 		t.warn("state_dir", "has no effect: this version keeps no journal")
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 )
@@ -168,7 +169,11 @@ func (r *reader) readEntities(t *table, rule *sccp.Translation) {
 func (r *reader) readEntity(t *table, e *sccp.Entity) bool {
 	t.require("point_code", "50262")
 	set(t, "ssn", &e.SSN, subsystem)
-	return set(t, "point_code", &e.PointCode, digits(r.notation.Parse))
+	ok := set(t, "point_code", &e.PointCode, digits(r.notation.Parse))
+	if t.has("uplinks") && ok {
+		r.addDestination(t, ss7.Destination{Name: nameOf(e.PointCode), PointCode: e.PointCode, Uplinks: r.readRoutes(t)})
+	}
+	return ok
 }
 
 // readSecondEntity reads a point code, or a table that also has a subsystem of its own.

@@ -2,7 +2,9 @@
 package ss7
 
 import (
+	"log/slog"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/loop"
@@ -13,6 +15,9 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
+// managementSSN stands for a whole point in SCCP's events.
+const managementSSN = 1
+
 // Config describes a signalling point.
 type Config struct {
 	Variant      mtp3.Variant
@@ -21,6 +26,37 @@ type Config struct {
 	SSN          uint8
 	Uplinks      []Uplink
 	Destinations []Destination
+
+	Title                  sccp.Title // its own, if it has one
+	Translations           []sccp.Translation
+	Manage                 bool // start SCCP management
+	StatusTest, Reassembly time.Duration
+}
+
+// sccp tells the destinations of our subsystem's state, and delivers here what is called by our own title.
+func (c *Config) sccp() sccp.Config {
+	s := sccp.Config{
+		Variant: c.Variant, PointCode: c.PointCode, Network: c.Network, Subsystems: []uint8{c.SSN},
+		Translations: c.Translations, Manage: c.Manage, StatusTest: c.StatusTest, Reassembly: c.Reassembly,
+	}
+	for _, d := range c.Destinations {
+		s.Concerned = append(s.Concerned, d.PointCode)
+	}
+	if c.Title.Format != sccp.NoTitle {
+		own := sccp.Translation{Selector: selectorOf(c.Title), Prefix: c.Title.Digits, Primary: sccp.Entity{PointCode: c.PointCode, SSN: c.SSN}}
+		s.Translations = append(slices.Clone(s.Translations), own)
+	}
+	return s
+}
+
+// selectorOf names all that a title has, so that no wider rule goes before the one for it.
+func selectorOf(t sccp.Title) sccp.Selector {
+	return sccp.Selector{
+		Format:          t.Format,
+		TranslationType: sccp.Optional{Value: t.TranslationType, Present: t.Format != sccp.TitleNature},
+		NumberingPlan:   sccp.Optional{Value: t.NumberingPlan, Present: t.Format >= sccp.TitleTypePlan},
+		Nature:          sccp.Optional{Value: t.Nature, Present: t.Format == sccp.TitleNature || t.Format == sccp.TitleTypePlanNature},
+	}
 }
 
 // Node is a running signalling point.
@@ -35,12 +71,12 @@ type Node struct {
 // Start brings the uplinks up. user gets the dialogues that peers begin.
 func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config, user tcap.User) (*Node, error) {
 	n := &Node{routes: routes{cfg: cfg, loop: l, network: network, log: log}}
-	n.sccp = sccp.NewNode(sccp.Config{
-		Variant: cfg.Variant, PointCode: cfg.PointCode, Network: cfg.Network, Subsystems: []uint8{cfg.SSN},
-		Send: n.transfer, Notify: n.deliver,
-	})
+	settings := cfg.sccp()
+	settings.Send, settings.Notify = n.transfer, n.deliver
+	n.sccp = sccp.NewNode(settings)
 	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: func(now time.Time, u sccp.Unitdata) error {
 		n.tcapTimer.Touch()
+		n.sccpTimer.Touch()
 		if !u.Calling.RouteOnTitle && !u.Called.RouteOnTitle { // as the ASE annex's appendix B has it, in answers too
 			u.Calling.PointCode, u.Calling.HasPointCode, u.Called.HasPointCode = cfg.PointCode, true, false
 		}
@@ -55,15 +91,19 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 
 func (n *Node) receive(now time.Time, t mtp3.Transfer) error {
 	n.sccpTimer.Touch()
-	n.tcapTimer.Touch()
 	return n.sccp.Receive(now, t)
 }
 
-// status is told what has become of a destination. SCCP keeps no such state yet.
-func (n *Node) status(time.Time, mtp3.Status) {}
+func (n *Node) status(now time.Time, s mtp3.Status) {
+	n.sccpTimer.Touch()
+	n.sccp.Status(now, s)
+}
 
 func (n *Node) deliver(now time.Time, e sccp.Event) error {
-	switch e.Kind {
+	switch n.tcapTimer.Touch(); e.Kind {
+	case sccp.EventState:
+		n.reportState(now, e)
+		return nil
 	case sccp.EventUnitdata:
 		return n.TCAP.Receive(now, e.Unitdata)
 	case sccp.EventNotice:
@@ -74,5 +114,16 @@ func (n *Node) deliver(now time.Time, e sccp.Event) error {
 	default:
 		n.log.Fault(now, n.NameOf(e.Unitdata.Calling.PointCode), netip.AddrPort{}, e.Err)
 		return nil
+	}
+}
+
+// reportState leaves a whole point's state to the MTP level, which knows the cause.
+func (n *Node) reportState(now time.Time, e sccp.Event) {
+	level, event := slog.LevelWarn, "subsystem prohibited"
+	if e.Allowed {
+		level, event = slog.LevelInfo, "subsystem allowed"
+	}
+	if e.Entity.SSN != managementSSN {
+		n.log.Event(now, level, report.Key{Peer: n.NameOf(e.Entity.PointCode), Event: event}, slog.Int("ssn", int(e.Entity.SSN)))
 	}
 }

@@ -1,0 +1,122 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
+)
+
+// readServicePoints returns each one's rules, by its name.
+func (r *reader) readServicePoints() map[string]*bridge.Rules {
+	names, bases := map[string]*table{}, map[string]bridge.Rule{}
+	tables := r.root.each("service_point")
+	for _, t := range tables {
+		name, base := readName(t, names), bridge.NewRule()
+		base.Route.Remote = r.readAddress(t, name)
+		base.Route.Local = r.ownAddress(base.Route.Remote)
+		readRule(t).apply(&base)
+		if set(t, "carry_header", &base.CarryHeader, boolean); base.CarryHeader {
+			r.gateways = append(r.gateways, base.Route.Remote)
+		}
+		bases[name], r.points[name] = base, base.Route.Remote
+	}
+	r.Node.Translations = r.readTranslations()
+	r.addTranslatedDestinations()
+	for _, t := range tables {
+		r.checkTitle(t, bases[t.name()].Route.Remote)
+	}
+	overrides := r.readMaps(names)
+	rules := map[string]*bridge.Rules{}
+	for _, t := range tables {
+		name := t.name()
+		base := bases[name]
+		base.Backup = r.readBackup(t, name)
+		rules[name] = bridge.NewRules(base, overrides[name]...)
+	}
+	return rules
+}
+
+// readAddress addresses a service point by its title, or else by subsystem alone (ASE annex, appendix B).
+func (r *reader) readAddress(t *table, name string) sccp.Address {
+	a := sccp.Address{SSN: ase.SSN}
+	a.Title, a.RouteOnTitle = r.readTitle(t, "title")
+	if !a.RouteOnTitle {
+		a.Title = sccp.Title{}
+	}
+	if !t.has("title") {
+		t.require("point_code", "50262")
+	}
+	d := ss7.Destination{Name: name, Uplinks: r.readRoutes(t)}
+	if set(t, "point_code", &d.PointCode, digits(r.notation.Parse)) {
+		a.PointCode = d.PointCode
+		r.addDestination(t, d)
+	}
+	return a
+}
+
+// checkTitle is for a title that the gateway has to translate itself.
+func (r *reader) checkTitle(t *table, a sccp.Address) {
+	switch {
+	case t.has("point_code") || !a.RouteOnTitle:
+	case t.has("uplinks"):
+		t.mistake("uplinks", "they lead to a point code; give point_code too, or leave this out")
+	case r.Node.Title.Format != sccp.NoTitle && strings.HasPrefix(a.Title.Digits.String(), r.Node.Title.Digits.String()):
+		t.mistake("title", "starts with the gateway's own, so it would be delivered here; change one of them")
+	case !r.translates(a):
+		t.mistake("title", "no [[translation]] covers it; add one, or give the point_code of the STP that translates it")
+	}
+}
+
+func (r *reader) readRoutes(t *table) []string {
+	return slices.Sorted(slices.Values(list(t, "uplinks", reference("uplink", r.uplinks))))
+}
+
+func nameOf(pc mtp3.PointCode) string { return fmt.Sprint("point code ", uint32(pc)) }
+
+func (r *reader) translates(a sccp.Address) bool {
+	return sccp.NewNode(sccp.Config{Variant: r.Node.Variant, PointCode: r.Node.PointCode, Translations: r.Node.Translations}).Reaches(a) == nil
+}
+
+// ownAddress names us in full, or by our title to one that is called by its own.
+func (r *reader) ownAddress(remote sccp.Address) sccp.Address {
+	if remote.RouteOnTitle && r.Node.Title.Format != sccp.NoTitle {
+		return sccp.Address{SSN: r.Node.SSN, RouteOnTitle: true, Title: r.Node.Title}
+	}
+	return sccp.Address{PointCode: r.Node.PointCode, HasPointCode: true, SSN: r.Node.SSN}
+}
+
+func (r *reader) readBackup(t *table, name string) sccp.Address {
+	var backup string
+	if set(t, "backup", &backup, reference("service point", r.points)) && r.points[backup] == r.points[name] {
+		t.mistake("backup", "has this service point's own address; name another")
+	}
+	if backup == "" {
+		return sccp.Address{}
+	}
+	return r.points[backup]
+}
+
+// addTranslatedDestinations makes the uplinks follow the state of every point that a translation leads to.
+func (r *reader) addTranslatedDestinations() {
+	known := map[mtp3.PointCode]bool{r.Node.PointCode: true}
+	for _, d := range r.Node.Destinations {
+		known[d.PointCode] = true
+	}
+	add := func(pc mtp3.PointCode) {
+		if !known[pc] {
+			known[pc] = true
+			r.Node.Destinations = append(r.Node.Destinations, ss7.Destination{Name: nameOf(pc), PointCode: pc})
+		}
+	}
+	for _, rule := range r.Node.Translations {
+		if add(rule.Primary.PointCode); rule.Mode != sccp.Solitary {
+			add(rule.Secondary.PointCode)
+		}
+	}
+}
