@@ -20,6 +20,7 @@ import (
 
 func nspCommand() *cli.Command {
 	var node ss7.Config
+	var udpPort uint16
 	var faults sim.Faults
 	var logging process.Logging
 	uplink := ss7.Uplink{Name: "uplink", Reconnect: ss7.DefaultReconnect, Options: ua.Options{Heartbeat: ss7.DefaultHeartbeat}}
@@ -35,7 +36,11 @@ func nspCommand() *cli.Command {
 			option(&uplink.Connect, "connect", "", "be an ASP of the STP at `HOST:PORT` instead", endPoint),
 			option(&uplink.Bind, "bind", "", "connect from `HOST:PORT`", endPoint),
 			choice(&uplink.Protocol, "transport", "tcp", "the uplink's transport", transport.Protocols),
+			option(&udpPort, "udp-port", "9899", "with sctp-udp, the UDP `PORT` to listen on, or the STP's", between[uint16](0, math.MaxUint16)),
 			option(&uplink.Options.Context.ID, "routing-context", "", "use routing context `N`", between[uint32](0, math.MaxUint32)),
+			choice(&uplink.Options.TrafficMode, "traffic-mode", "", "how the ASPs of a server share its traffic", config.TrafficModes),
+			option(&uplink.Options.ASPID.ID, "asp-id", "", "come up with ASP identifier `N`", between[uint32](0, math.MaxUint32)),
+			&cli.BoolFlag{Name: "register", Destination: &uplink.Register, Usage: "register the point code as a routing key, to get a routing context"},
 			choice(&node.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			&cli.StringFlag{Name: "point-code", Usage: "the NSP's own point `CODE`", DefaultText: "50262, or 1110 for itu"},
 			option(&node.SSN, "ssn", "244", "its subsystem `N`", between[uint8](2, math.MaxUint8)),
@@ -47,7 +52,7 @@ func nspCommand() *cli.Command {
 			&cli.BoolFlag{Name: "quiet", Usage: "do not print each operation"},
 		}, logFlags(&logging, "info")...),
 		Action: func(c *cli.Context) error {
-			if err := completeNode(c, &node, uplink); err != nil {
+			if err := completeNode(c, &node, uplink, udpPort); err != nil {
 				return usagef(c, "%v", err)
 			}
 			p := newProcess(c, logging)
@@ -69,16 +74,26 @@ func nspCommand() *cli.Command {
 }
 
 // completeNode settles what depends on more than one flag.
-func completeNode(c *cli.Context, node *ss7.Config, u ss7.Uplink) (err error) {
+func completeNode(c *cli.Context, node *ss7.Config, u ss7.Uplink, udpPort uint16) (err error) {
 	switch {
 	case u.Connect != nil && c.IsSet("listen"):
 		return errors.New("give --listen or --connect, not both")
+	case c.IsSet("udp-port") && u.Protocol != transport.SCTPOverUDP:
+		return errors.New("--udp-port goes with --transport sctp-udp")
+	case u.Register && c.IsSet("routing-context"):
+		return errors.New("give --register or --routing-context, not both")
+	case u.Connect != nil && udpPort == 0:
+		return errors.New("--udp-port 0 goes with --listen")
 	case u.Connect != nil:
-		u.Listen = nil
+		u.Listen, u.SCTP.RemoteUDPPort = nil, udpPort
 	case u.Bind != nil:
 		return errors.New("--bind goes with --connect")
+	case u.Register || c.IsSet("asp-id"):
+		return errors.New("--register and --asp-id go with --connect")
+	default:
+		u.SCTP.LocalUDPPort = udpPort
 	}
-	u.Options.Context.Present = c.IsSet("routing-context")
+	u.Options.Context.Present, u.Options.ASPID.Present = c.IsSet("routing-context"), c.IsSet("asp-id")
 	node.Uplinks = []ss7.Uplink{u}
 	if _, node.PointCode = sim.PointCodes(node.Variant); c.IsSet("point-code") {
 		node.PointCode, err = node.Variant.Notation().Parse(c.String("point-code"))

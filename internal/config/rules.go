@@ -88,12 +88,12 @@ func (r *reader) addDestination(t *table, d ss7.Destination) {
 	}
 }
 
-// warnOfSharedListener is needed because M3UA does not say which point code is behind an ASP.
+// warnOfSharedListener is needed because only a routing key says which point code is behind an ASP.
 func (r *reader) warnOfSharedListener(t *table, d ss7.Destination) {
 	for _, u := range r.Node.Uplinks {
 		uses := func(d ss7.Destination) bool { return d.Uses(u.Name) }
-		if u.Listen != nil && uses(d) && slices.ContainsFunc(r.Node.Destinations, uses) {
-			t.warn("uplinks", "uplink %q shares its traffic among all who connect; unless each of them reaches every service point, give each its own uplink", u.Name)
+		if u.Listen != nil && !u.Keyed() && uses(d) && slices.ContainsFunc(r.Node.Destinations, uses) {
+			t.warn("uplinks", "uplink %q shares its traffic among all who connect; unless each of them reaches every service point, give each an [[uplink.node]]", u.Name)
 		}
 	}
 }

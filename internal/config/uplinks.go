@@ -2,34 +2,128 @@ package config
 
 import (
 	"math"
+	"net"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
-var trafficModes = map[string]ua.TrafficMode{"override": ua.Override, "loadshare": ua.Loadshare, "broadcast": ua.Broadcast}
+// TrafficModes holds the traffic modes by the names that users give them.
+var TrafficModes = map[string]ua.TrafficMode{"override": ua.Override, "loadshare": ua.Loadshare, "broadcast": ua.Broadcast}
+
+var (
+	uplinkRoles   = map[string]ua.Role{"asp": ua.ASP, "sgp": ua.SGP, "ipsp": ua.IPSP, "ipsp-double": ua.DoubleIPSP}
+	registrations = map[string]m3ua.Registration{"none": m3ua.NoKeys, "configured": m3ua.ConfiguredKeys, "any": m3ua.AnyKeys}
+)
+
+var anyWord = integer[uint32](0, math.MaxUint32)
 
 func (r *reader) readUplinks() {
 	for _, t := range r.root.each("uplink") {
 		u := ss7.Uplink{Name: readName(t, r.uplinks), Reconnect: ss7.DefaultReconnect}
-		o := &u.Options
-		o.Heartbeat = ss7.DefaultHeartbeat
 		only(t, "protocol", "m3ua")
 		set(t, "transport", &u.Protocol, oneOf(transport.Protocols))
 		u.Connect = readEndPoint(t, "connect", u.Protocol, parsePeerAddress)
 		u.Listen = readEndPoint(t, "listen", u.Protocol, parseListenAddress)
 		u.Bind = readEndPoint(t, "bind", u.Protocol, parseListenAddress)
 		u.Allow = list(t, "allow", text(parseNetwork))
-		o.Context.Present = set(t, "routing_context", &o.Context.ID, integer[uint32](0, math.MaxUint32))
-		set(t, "traffic_mode", &o.TrafficMode, oneOf(trafficModes))
-		set(t, "heartbeat", &o.Heartbeat, heartbeat)
+		u.SCTP = readSCTP(t, u.Protocol)
 		set(t, "reconnect", &u.Reconnect, duration(10*time.Millisecond, time.Hour))
+		set(t, "priority", &u.Priority, integer[uint8](0, math.MaxUint8))
+		readASP(t, &u.Options)
+		r.readM3UA(t, &u)
 		r.checkUplink(t, &u)
 		r.Node.Uplinks = append(r.Node.Uplinks, u)
 	}
+}
+
+// readASP reads the settings of what the adaptation layers share.
+func readASP(t *table, o *ua.Options) {
+	o.Heartbeat = ss7.DefaultHeartbeat
+	if set(t, "role", &o.Role, oneOf(uplinkRoles)) {
+		if o.Role == ua.ASP && t.has("listen") || o.Role == ua.SGP && !t.has("listen") {
+			t.mistake("role", `an uplink is an "asp" if it connects and an "sgp" if it listens; leave the key out`)
+		}
+	}
+	contexts := list(t, "routing_context", anyWord)
+	if len(contexts) > 0 {
+		o.Context = ua.Context{ID: contexts[0], Present: true}
+		o.MoreContexts = append(o.MoreContexts, contexts[1:]...)
+	}
+	if len(contexts) > ua.MaxContexts || len(slices.Compact(slices.Sorted(slices.Values(contexts)))) < len(contexts) {
+		t.mistake("routing_context", "give each context once, and at most %d", ua.MaxContexts)
+	}
+	set(t, "traffic_mode", &o.TrafficMode, oneOf(TrafficModes))
+	o.ASPID.Present = set(t, "asp_id", &o.ASPID.ID, anyWord)
+	set(t, "heartbeat", &o.Heartbeat, heartbeat)
+	set(t, "t_ack", &o.Ack, duration(100*time.Millisecond, 20*time.Second))
+}
+
+func (r *reader) readM3UA(t *table, u *ss7.Uplink) {
+	u.Appearance.Present = set(t, "network_appearance", &u.Appearance.ID, anyWord)
+	set(t, "register", &u.Register, boolean)
+	set(t, "accept_keys", &u.Registration, oneOf(registrations))
+	for _, node := range t.each("node") {
+		u.Nodes = append(u.Nodes, r.readServedNode(node, u))
+	}
+	if u.Keyed() {
+		u.Options.Recovery = ss7.DefaultRecovery
+	}
+	set(t, "t_r", &u.Options.Recovery, duration(0, time.Minute))
+
+	listens := t.has("listen")
+	asks := !listens || u.Options.Role == ua.DoubleIPSP
+	refuseKeys(t, !listens, "is for an uplink that listens", "node", "accept_keys", "t_r")
+	refuseKeys(t, !asks, "is for an uplink that connects", "register", "asp_id")
+	refuseKeys(t, asks && u.Register, "is the peer's to choose with register = true", "routing_context")
+	refuseKeys(t, !asks && u.Keyed(), "is each node's own on this uplink", "routing_context")
+	if u.Registration == m3ua.ConfiguredKeys && len(u.Nodes) == 0 {
+		t.mistake("accept_keys", `none is configured; add an [[uplink.node]], or use "any"`)
+	}
+	if len(u.Nodes) > ua.MaxContexts {
+		t.mistake("node", "an uplink serves at most %d; add another uplink", ua.MaxContexts)
+	}
+}
+
+// refuseKeys reports those of some keys that are present, if they are out of place.
+func refuseKeys(t *table, misplaced bool, why string, keys ...string) {
+	for _, key := range keys {
+		if misplaced && t.has(key) {
+			t.mistake(key, "%s; leave it out", why)
+		}
+	}
+}
+
+func (r *reader) readServedNode(t *table, u *ss7.Uplink) m3ua.Server {
+	s := m3ua.Server{Key: &m3ua.Key{}}
+	t.require("point_code", "50262")
+	t.require("routing_context", "7")
+	if set(t, "point_code", &s.Key.DPC, digits(r.notation.Parse)) {
+		if s.Key.DPC == r.Node.PointCode {
+			t.mistake("point_code", "is the gateway's own; give that of the node that connects")
+		} else if servesNode(u, s.Key.DPC) {
+			t.mistake("point_code", "another node of this uplink has it; one entry serves all the ASPs of a node")
+		}
+	}
+	s.Context.Present = set(t, "routing_context", &s.Context.ID, anyWord)
+	if s.Context.Present && slices.ContainsFunc(u.Nodes, func(other m3ua.Server) bool { return other.Context == s.Context }) {
+		t.mistake("routing_context", "another node of this uplink has it; give each its own")
+	}
+	s.TrafficMode = u.Options.TrafficMode
+	set(t, "traffic_mode", &s.TrafficMode, oneOf(TrafficModes))
+	s.ASPs = list(t, "asp_ids", anyWord)
+	set(t, "asps_needed", &s.Needed, integer(1, 16))
+	return s
+}
+
+func servesNode(u *ss7.Uplink, pc mtp3.PointCode) bool {
+	return slices.ContainsFunc(u.Nodes, func(s m3ua.Server) bool { return s.Key.DPC == pc })
 }
 
 func heartbeat(v any) (time.Duration, error) {
@@ -54,8 +148,22 @@ func (r *reader) checkUplink(t *table, u *ss7.Uplink) {
 		t.warn("listen", `anyone who reaches this address can pose as the service point; limit that with allow = ["192.0.2.0/24"]`)
 	}
 	for _, address := range u.Listen {
-		r.claim(t, u.Protocol, address)
+		if u.Protocol == transport.SCTPOverUDP {
+			r.claimUDP(t, address, u.SCTP.LocalUDPPort)
+		} else {
+			r.claim(t, u.Protocol, address)
+		}
 	}
+}
+
+// claimUDP claims a UDP port, as that is what the system gives to one listener only, whatever the SCTP port.
+func (r *reader) claimUDP(t *table, address string, port uint16) {
+	host, _, _ := transport.SplitAddress(address)
+	key := "udp " + net.JoinHostPort(host, strconv.Itoa(int(port)))
+	if owner := r.listeners[key]; owner != "" && port != 0 {
+		t.mistake("listen", "%s has UDP port %d at this address already; choose another with udp_port", owner, port)
+	}
+	r.listeners[key] = t.label
 }
 
 func readEndPoint(t *table, key string, p transport.Protocol, parse func(string) (string, error)) []string {

@@ -3,7 +3,6 @@ package ss7
 import (
 	"errors"
 	"log/slog"
-	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -14,12 +13,10 @@ import (
 	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
-var (
-	errCongested = errors.New("the uplink's peer is not keeping up")
-	errDisplaced = errors.New("the ASP had not come up, and its place was needed")
-)
+var errDisplaced = errors.New("the ASP had not come up, and its place was needed")
 
 // association joins one connection of an uplink to M3UA.
 type association struct {
@@ -34,26 +31,32 @@ func (u *uplink) associate(now time.Time, c transport.Conn) {
 	n := u.node
 	a := &association{uplink: u, conn: c}
 	_, a.peer = c.Addrs()
-	a.link = m3ua.NewLink(m3ua.Config{
-		Options: u.Options, Variant: n.cfg.Variant, Streams: c.Streams(),
-		Destinations: slices.Sorted(maps.Keys(n.destinations)), Serves: []mtp3.PointCode{n.cfg.PointCode},
-		Notify: a.notify, Send: func(stream uint16, message []byte) {
+	cfg := m3ua.Config{
+		Options: u.Options, Variant: n.cfg.Variant, Appearance: u.Appearance, Streams: c.Streams(),
+		Serves: []mtp3.PointCode{n.cfg.PointCode}, Notify: a.notify,
+		Send: func(stream uint16, message []byte) {
 			a.timer.Touch()
 			c.Send(stream, message)
 		},
-	})
+		Congested: func() bool { return c.Backlog() > maxQueue/2 }, // which leaves room for management messages
+	}
+	for _, d := range n.cfg.Destinations {
+		cfg.Destinations = append(cfg.Destinations, d.PointCode)
+	}
+	if u.Register {
+		cfg.Register, cfg.Keys = true, []m3ua.Key{{DPC: n.cfg.PointCode}}
+	}
+	if u.pool != nil {
+		cfg.Pool = u.pool.Pool
+	}
+	a.link = m3ua.NewLink(cfg)
+	if u.pool == nil {
+		u.routes = append(u.routes, a.link)
+	}
 	a.timer = n.loop.Watch(a.link)
 	u.associations = append(u.associations, a)
 	c.Start(a)
 	a.link.Start(now)
-}
-
-// reaches refuses traffic at half the queue's limit, which leaves room for management messages.
-func (a *association) reaches(dpc mtp3.PointCode) error {
-	if a.conn.Backlog() > maxQueue/2 {
-		return errCongested
-	}
-	return a.link.Reaches(dpc)
 }
 
 // Receive implements [transport.Receiver].
@@ -68,25 +71,62 @@ func (a *association) Lost(now time.Time, cause error) {
 		framing.Layer = "m3ua"
 		a.fault(now, framing)
 	}
-	a.end(now, cause)
+	a.link.Abort(now, cause)
+}
+
+// PathChanged implements [transport.PathReceiver].
+func (a *association) PathChanged(now time.Time, remote netip.Addr, up bool) {
+	level, event := slog.LevelWarn, "path down"
+	if up {
+		level, event = slog.LevelInfo, "path up"
+	}
+	a.report(now, level, event, slog.String("path", remote.String()))
 }
 
 func (a *association) notify(now time.Time, e m3ua.Event) {
 	n := a.uplink.node
 	switch e.Kind {
 	case m3ua.EventTransfer:
-		n.heard[e.Transfer.OPC] = a
-		a.fault(now, n.onTransfer(now, e.Transfer))
-	case m3ua.EventPause:
-		a.report(now, slog.LevelWarn, "destination unavailable", slog.String("destination", n.NameOf(e.Destination)))
-	case m3ua.EventResume:
-		a.report(now, slog.LevelInfo, "destination available", slog.String("destination", n.NameOf(e.Destination)))
+		a.arrive(now, e.Transfer)
 	case m3ua.EventStatus:
-		a.report(now, slog.LevelWarn, "destination impaired", slog.String("destination", n.NameOf(e.Destination)), report.Cause(e.Err))
+		a.learn(now, e)
 	case m3ua.EventState:
 		a.report(now, report.Level(e.Err), "uplink "+e.State.String(), report.Cause(e.Err))
+		n.reviewAll(now)
+	case m3ua.EventServer: // of the link's own pool, which the log has no need of
+		n.reviewAll(now)
 	case m3ua.EventClosed:
 		a.end(now, e.Err)
+	}
+}
+
+func (a *association) arrive(now time.Time, t mtp3.Transfer) {
+	u := a.uplink
+	var from route = a.link
+	if u.pool != nil {
+		from = u.pool
+	}
+	if t.Service > mtp3.SCCP && t.DPC == u.node.cfg.PointCode && u.Options.Role == ua.SGP { // RFC 4666 §3.4.5
+		a.link.Report(mtp3.Status{Destination: t.DPC, Condition: mtp3.UserUnequipped, User: t.Service})
+	}
+	a.fault(now, u.node.arrive(now, from, t))
+}
+
+func (a *association) learn(now time.Time, e m3ua.Event) {
+	n := a.uplink.node
+	concerned := n.known
+	if e.Mask == 0 {
+		concerned = []*destination{n.destinations[e.Status.Destination]}
+	}
+	for _, d := range concerned {
+		if d == nil || !e.Covers(d.PointCode) || !d.Uses(a.uplink.Name) {
+			continue
+		}
+		if d.configured {
+			level, event, attrs := describe(e.Status)
+			a.report(now, level, event, append(attrs, slog.String("destination", d.Name))...)
+		}
+		n.learn(now, d, e.Status)
 	}
 }
 
@@ -99,8 +139,8 @@ func (a *association) end(now time.Time, cause error) {
 	}
 	a.timer.Stop()
 	u.associations = slices.DeleteFunc(u.associations, func(other *association) bool { return other == a })
-	maps.DeleteFunc(u.node.heard, func(_ mtp3.PointCode, other *association) bool { return other == a })
 	a.report(now, report.Level(cause), "uplink disconnected", report.Cause(cause))
+	u.node.withdraw(now, u, a.link)
 	u.redial()
 }
 

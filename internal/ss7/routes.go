@@ -4,24 +4,27 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"net/netip"
 	"slices"
 	"time"
 
+	"github.com/spbridge/spbridge/internal/loadshare"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/transport"
-	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
 var errNoUplink = errors.New("no uplink is active")
 
-// Destination is a signalling point that this one sends to of its own accord.
-type Destination struct {
-	Name      string
-	PointCode mtp3.PointCode
-	Uplinks   []string // all, if empty
+// route is a way that an uplink offers into the network. Each kind of uplink has its own.
+type route interface {
+	// Reaches returns why a message for dpc cannot be sent now, or else whether another route would be
+	// better. With [ua.ErrCongested] the destination still counts as available.
+	Reaches(dpc mtp3.PointCode) (restricted bool, err error)
+	Transfer(t mtp3.Transfer) error
 }
 
 // routes is a signalling point's MTP level: its uplinks, and the choice between them.
@@ -35,17 +38,21 @@ type routes struct {
 	onStatus   func(now time.Time, s mtp3.Status)
 
 	uplinks      []*uplink
-	destinations map[mtp3.PointCode]*Destination
-	heard        map[mtp3.PointCode]*association // where each other point was last heard from
-	usable       []*association                  // scratch
+	destinations map[mtp3.PointCode]*destination
+	known        []*destination // those configured, and then those heard from, oldest first
+	configured   int
+	shares       loadshare.Table[route] // for all others
+	usable       []route                // scratch
+	stopping     bool
 }
 
 // start brings the uplinks up. receive and status are given MTP's indications, and may call transfer.
+// A configured destination starts out unavailable, so the first that status hears of it is Available.
 func (r *routes) start(receive func(time.Time, mtp3.Transfer) error, status func(time.Time, mtp3.Status)) error {
 	r.onTransfer, r.onStatus = receive, status
-	r.destinations, r.heard = map[mtp3.PointCode]*Destination{}, map[mtp3.PointCode]*association{}
-	for i, d := range r.cfg.Destinations {
-		r.destinations[d.PointCode] = &r.cfg.Destinations[i]
+	r.destinations, r.configured = map[mtp3.PointCode]*destination{}, len(r.cfg.Destinations)
+	for _, d := range r.cfg.Destinations {
+		r.add(&destination{Destination: d, configured: true})
 	}
 	for _, settings := range r.cfg.Uplinks {
 		u := &uplink{Uplink: settings, node: r}
@@ -60,6 +67,7 @@ func (r *routes) start(receive func(time.Time, mtp3.Transfer) error, status func
 
 // Stop takes the ASPs down and closes the uplinks, which has happened once Stopped reports true.
 func (r *routes) Stop(now time.Time) {
+	r.stopping = true
 	for _, u := range r.uplinks {
 		u.stop(now)
 	}
@@ -73,56 +81,62 @@ func (r *routes) Stopped() bool {
 // Addr returns where the first uplink listens.
 func (r *routes) Addr() netip.AddrPort { return r.uplinks[0].listener.Addr() }
 
+// UDPPort returns the UDP port that the first uplink listens on, or 0 unless its transport is sctp-udp.
+func (r *routes) UDPPort() uint16 { return transport.UDPPort(r.uplinks[0].listener) }
+
 // Reaches reports whether a message for dpc can be sent now.
 func (r *routes) Reaches(dpc mtp3.PointCode) bool {
-	_, err := r.route(dpc, 0)
+	_, err := r.best(dpc)
 	return err == nil
 }
 
 func (r *routes) transfer(_ time.Time, t mtp3.Transfer) error {
-	a, err := r.route(t.DPC, t.SLS)
+	best, err := r.best(t.DPC)
+	if err == nil {
+		shares := &r.shares
+		if d := r.destinations[t.DPC]; d != nil {
+			shares = &d.shares
+		}
+		err = shares.Pick(t.SLS, best).Transfer(t)
+	}
 	if err != nil {
 		return fmt.Errorf("no route to point code %d: %w", t.DPC, err)
 	}
-	return a.link.Transfer(t)
+	return nil
 }
 
-// route shares a destination's traffic by SLS among the associations that reach it. A point that is
-// only answered gets its answer the way that it came.
-func (r *routes) route(dpc mtp3.PointCode, sls uint8) (*association, error) {
+// best returns the routes that share a destination's traffic: of those that are not restricted, if there
+// are any, the ones with the lowest priority. A point that is only answered gets its answer the way that
+// it came. The result is valid until the next call.
+func (r *routes) best(dpc mtp3.PointCode) ([]route, error) {
 	d := r.destinations[dpc]
-	if a := r.heard[dpc]; d == nil && a != nil && a.reaches(dpc) == nil {
-		return a, nil
+	r.usable = r.usable[:0]
+	if d != nil && d.via != nil {
+		if restricted, err := d.via.Reaches(dpc); err == nil && !restricted {
+			r.usable = append(r.usable, d.via)
+			return r.usable, nil
+		}
 	}
 	var why error
-	r.usable = r.usable[:0]
+	least := math.MaxInt
 	for _, u := range r.uplinks {
-		if d != nil && !d.Uses(u.Name) {
+		if u.stopped || d != nil && !d.Uses(u.Name) {
 			continue
 		}
-		for _, a := range u.associations {
-			if err := a.reaches(dpc); err == nil {
-				r.usable = append(r.usable, a)
-			} else if !errors.Is(err, m3ua.ErrInactive) {
+		for _, way := range u.routes {
+			restricted, err := way.Reaches(dpc)
+			switch cost := u.cost(restricted); {
+			case errors.Is(err, ua.ErrCongested), why == nil && err != nil && !errors.Is(err, ua.ErrInactive):
 				why = err
+			case err == nil && cost < least:
+				least, r.usable = cost, append(r.usable[:0], way)
+			case err == nil && cost == least:
+				r.usable = append(r.usable, way)
 			}
 		}
 	}
 	if len(r.usable) == 0 {
 		return nil, cmp.Or(why, errNoUplink)
 	}
-	return r.usable[int(sls)%len(r.usable)], nil
-}
-
-// Uses reports whether the destination is reached over an uplink.
-func (d *Destination) Uses(uplink string) bool {
-	return len(d.Uplinks) == 0 || slices.Contains(d.Uplinks, uplink)
-}
-
-// NameOf returns what the log calls a signalling point.
-func (r *routes) NameOf(pc mtp3.PointCode) string {
-	if d := r.destinations[pc]; d != nil {
-		return d.Name
-	}
-	return "another signalling point"
+	return r.usable, nil
 }

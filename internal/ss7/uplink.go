@@ -3,12 +3,14 @@ package ss7
 import (
 	"context"
 	"log/slog"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/sctp"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -16,6 +18,7 @@ import (
 const (
 	DefaultHeartbeat = 10 * time.Second
 	DefaultReconnect = time.Second
+	DefaultRecovery  = 2 * time.Second // T(r), where it knows the nodes that it serves
 )
 
 // Limits of our own choosing.
@@ -30,8 +33,16 @@ type Uplink struct {
 	Protocol              transport.Protocol
 	Connect, Bind, Listen []string
 	Allow                 transport.Allow
-	Options               ua.Options // its Role follows from the addresses
+	SCTP                  sctp.Options
 	Reconnect             time.Duration
+	Priority              uint8 // it is used only while none with a lower one reaches the destination
+
+	Options    ua.Options // one that listens turns the role ASP into SGP, and IPSP into PassiveIPSP
+	Appearance ua.Optional
+	Register   bool // our own point code, as a routing key
+
+	Nodes        []m3ua.Server // that it serves, each with its own traffic
+	Registration m3ua.Registration
 }
 
 type uplink struct {
@@ -41,11 +52,21 @@ type uplink struct {
 	cancel       func() // ends the attempt to connect, or the pause before it
 	lastFailure  string
 	associations []*association
+	pool         *pool   // if they share one
+	routes       []route // the pool, or else the associations
 	stopped      bool
 }
 
 func (u *uplink) spec() transport.Spec {
-	return transport.Spec{Protocol: u.Protocol, Split: ua.Split, PayloadProtocol: m3ua.PayloadProtocol, MaxQueue: maxQueue}
+	return transport.Spec{Protocol: u.Protocol, Split: ua.Split, PayloadProtocol: m3ua.PayloadProtocol, SCTP: u.SCTP, MaxQueue: maxQueue}
+}
+
+// cost orders routes. A restricted one comes after all that are not.
+func (u *uplink) cost(restricted bool) int {
+	if restricted {
+		return int(u.Priority) + math.MaxUint8 + 1
+	}
+	return int(u.Priority)
 }
 
 func (u *uplink) start() (err error) {
@@ -56,9 +77,22 @@ func (u *uplink) start() (err error) {
 		u.dial(u.node.loop.Now())
 		return nil
 	}
-	u.Options.Role = ua.SGP
+	switch u.Options.Role {
+	case ua.ASP:
+		u.Options.Role = ua.SGP
+	case ua.IPSP:
+		u.Options.Role = ua.PassiveIPSP
+	}
+	if u.pools() {
+		u.pool = newPool(u)
+		u.routes = []route{u.pool}
+	}
 	if u.listener, err = u.node.network.Listen(u.spec(), u.Listen, u.accept); err == nil {
-		u.node.log.Info("listening", "uplink", u.Name, "transport", u.Protocol.String(), report.Address(u.listener.Addr()))
+		var udp slog.Attr
+		if port := transport.UDPPort(u.listener); port != 0 {
+			udp = slog.Int("udp_port", int(port))
+		}
+		u.node.log.Info("listening", "uplink", u.Name, "transport", u.Protocol.String(), report.Address(u.listener.Addr()), udp)
 	}
 	return err
 }
@@ -102,7 +136,7 @@ func (u *uplink) accept(now time.Time, c transport.Conn) {
 			refuse("the uplink has too many associations")
 			return
 		}
-		u.associations[oldest].end(now, errDisplaced)
+		u.associations[oldest].link.Abort(now, errDisplaced)
 	}
 	u.associate(now, c)
 }
@@ -117,4 +151,9 @@ func (u *uplink) stop(now time.Time) {
 	for _, a := range slices.Clone(u.associations) {
 		a.link.Stop(now)
 	}
+	if u.pool != nil {
+		u.pool.timer.Stop()
+		u.node.withdraw(now, u, u.pool)
+	}
+	u.node.reviewAll(now)
 }

@@ -1,6 +1,10 @@
 package m3ua
 
 import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -19,44 +23,90 @@ func sample(dpc mtp3.PointCode) mtp3.Transfer {
 
 func play(t *testing.T, options ua.Options, script string) {
 	t.Helper()
+	playWith(t, Config{Options: options}, script)
+}
+
+func playWith(t *testing.T, cfg Config, script string) {
+	t.Helper()
 	s := wiretest.NewScript()
-	link := NewLink(Config{
-		Options: options, Destinations: []mtp3.PointCode{0xC456, 0xC457}, Serves: []mtp3.PointCode{0x8123},
-		Send: func(_ uint16, message []byte) { s.Outputf("send %s", wiretest.Spell(message)) },
-		Notify: func(_ time.Time, e Event) {
-			because := ""
-			if e.Err != nil {
-				because = ": " + e.Err.Error()
-			}
-			switch e.Kind {
-			case EventTransfer:
-				s.Outputf("transfer %X to %X: %X", e.Transfer.OPC, e.Transfer.DPC, e.Transfer.Data)
-			case EventState:
-				s.Outputf("%v%s", e.State, because)
-			case EventClosed:
-				s.Outputf("closed%s", because)
-			default:
-				s.Outputf("%s %X%s", [...]string{EventPause: "pause", "resume", "status"}[e.Kind], e.Destination, because)
-			}
-		},
+	s.Run(t, attach(s, "", cfg), script)
+}
+
+// attach adds a link to a script. Its inputs and outputs start with prefix.
+func attach(s *wiretest.Script, prefix string, cfg Config) *Link {
+	cfg.Destinations, cfg.Serves = []mtp3.PointCode{0xC456, 0xC457}, []mtp3.PointCode{0x8123}
+	cfg.Send = func(_ uint16, message []byte) { s.Outputf("%ssend %s", prefix, wiretest.Spell(message)) }
+	cfg.Notify = func(_ time.Time, e Event) {
+		if e.Kind != EventServer {
+			s.Outputf("%s%s", prefix, show(e))
+		}
+	}
+	link := NewLink(cfg)
+	s.Do(prefix+"start", link.Start)
+	s.Do(prefix+"stop", link.Stop)
+	s.Do(prefix+"lose", func(now time.Time) { link.Abort(now, errors.New("lost")) })
+	s.On(prefix+"activate", func(arg string) error { link.Activate(s.Now, numbers(arg)...); return nil })
+	s.On(prefix+"deactivate", func(arg string) error { link.Deactivate(s.Now, numbers(arg)...); return nil })
+	s.On(prefix+"recv", func(arg string) error { return link.Receive(s.Now, 0, wiretest.Hex(arg)) })
+	s.On(prefix+"recv-on-1", func(arg string) error { return link.Receive(s.Now, 1, wiretest.Hex(arg)) })
+	s.On(prefix+"transfer", func(arg string) error { return link.Transfer(described(arg)) })
+	s.On(prefix+"report", func(arg string) error {
+		n := numbers(arg)
+		link.Report(mtp3.Status{Destination: 0x8123, Condition: mtp3.Condition(n[0]), Level: uint8(n[1]), User: mtp3.SCCP})
+		return nil
 	})
-	s.Do("start", link.Start)
-	s.Do("stop", link.Stop)
-	s.On("recv", func(arg string) error { return link.Receive(s.Now, 0, wiretest.Hex(arg)) })
-	s.On("recv-on-1", func(arg string) error { return link.Receive(s.Now, 1, wiretest.Hex(arg)) })
-	s.On("transfer", func(arg string) error {
-		dpc := wiretest.Hex(arg)
-		return link.Transfer(sample(mtp3.PointCode(dpc[0])<<8 | mtp3.PointCode(dpc[1])))
-	})
-	s.Run(t, link, script)
+	return link
+}
+
+func numbers(text string) (all []uint32) {
+	for word := range strings.FieldsSeq(text) {
+		n, _ := strconv.ParseUint(word, 16, 32)
+		all = append(all, uint32(n))
+	}
+	return all
+}
+
+// described reads a DPC, and perhaps an SLS and an OPC.
+func described(text string) mtp3.Transfer {
+	n := numbers(text)
+	t := sample(mtp3.PointCode(n[0]))
+	if len(n) > 1 {
+		t.SLS = uint8(n[1])
+	}
+	if len(n) > 2 {
+		t.OPC = mtp3.PointCode(n[2])
+	}
+	return t
+}
+
+func show(e Event) (text string) {
+	switch e.Kind {
+	case EventTransfer:
+		text = fmt.Sprintf("transfer %X to %X: %X", e.Transfer.OPC, e.Transfer.DPC, e.Transfer.Data)
+	case EventState:
+		text = e.State.String()
+	case EventServer:
+		text = fmt.Sprintf("server %d %v", e.Context.ID, e.State)
+	case EventClosed:
+		text = "closed"
+	case EventStatus:
+		text = fmt.Sprintf("%X/%d %v", e.Status.Destination, e.Mask, e.Status.Condition)
+		if detail := e.Status.Level + uint8(e.Status.User); detail != 0 {
+			text += fmt.Sprint(" ", detail)
+		}
+	}
+	if e.Err != nil {
+		text += ": " + e.Err.Error()
+	}
+	return text
 }
 
 const aspActive = `
 	0s > start
 	0s < send 01000301 00000008
 	0s > recv 01000304 00000008
-	0s < inactive
 	0s < send 01000401 00000010 00060008 00000007
+	0s < inactive
 	0s > recv 01000403 00000010 00060008 00000007
 	0s < active
 `
@@ -67,11 +117,11 @@ func TestASP(t *testing.T) {
 			0s > start
 			0s < send 01000301 00000008
 			1s > transfer C456
-			1s < error: m3ua: the ASP is not active
+			1s < error: no ASP is active
 			2s < send 01000301 00000008
 			3s > recv 01000304 00000008
-			3s < inactive
 			3s < send 01000401 00000010 00060008 00000007
+			3s < inactive
 			3s > recv 01000304 00000008   # for the second ASPUP
 			4s > recv 01000000 00000010 000C0008 00000019
 			4s < error: m3ua: ERR: the peer reports error 25 (invalid routing context)
@@ -84,7 +134,7 @@ func TestASP(t *testing.T) {
 		"data for another context": aspActive + `
 			1s > recv 01000101 00000020 00060008 00000000 02100010 0000C456 00008123 03000205
 			1s < send 01000000 0000003C 000C0008 00000019 00060008 00000000 00070024 01000101 00000020 00060008 00000000 02100010 0000C456 00008123 03000205
-			1s < error: m3ua: Routing Context: 0 in the DATA, where 7 is in use`,
+			1s < error: m3ua: Routing Context: 0 in the DATA is not in use`,
 		"data without protocol data": aspActive + `
 			1s > recv 01000101 00000008
 			1s < send 01000000 0000001C 000C0008 00000016 0007000C 01000101 00000008
@@ -93,7 +143,7 @@ func TestASP(t *testing.T) {
 			1s > stop
 			1s < send 01000302 00000008
 			1s > transfer C456
-			1s < error: m3ua: the ASP is not active
+			1s < error: no ASP is active
 			2s > recv 01000305 00000008
 			2s < down
 			2s < closed
@@ -118,23 +168,25 @@ func TestASP(t *testing.T) {
 			60s < send 01000401 00000010 00060008 00000007`,
 		"DUNA stops one destination until DAVA": aspActive + `
 			1s > recv 01000201 00000010 00120008 0000C456
-			1s < pause C456
+			1s < C456/0 unavailable
 			2s > transfer C456
 			2s < error: m3ua: the peer has reported the destination unavailable
 			2s > transfer C457
 			2s < send 01000101 00000024 00060008 00000007 02100011 00008123 0000C457 03 00 02 05 AA000000
 			11s < send 01000203 00000018 00060008 00000007 00120008 0000C456
 			12s > recv 01000202 00000010 00120008 0000C456
-			12s < resume C456
+			12s < C456/0 available
 			99s > wait`,
 		"a mask covers a range": aspActive + `
 			1s > recv 01000201 00000010 00120008 0300C450
-			1s < pause C456
-			1s < pause C457
+			1s < C450/3 unavailable
+			1s > transfer C457
+			1s < error: m3ua: the peer has reported the destination unavailable
 			2s > recv 01000204 00000010 00120008 0000C457
-			2s < status C457: the destination is congested
+			2s < C457/0 congested
 			3s > recv 01000204 00000018 00120008 0000C457 02050008 00000000   # no longer
-			3s > recv 01000205 00000018 00120008 0000C457 02040008 00010005   # ISUP is not there`,
+			3s > recv 01000205 00000018 00120008 0000C457 02040008 00010005   # ISUP is not there
+			3s < C457/0 user part unequipped 5`,
 		"DAVA before ASPUP": `
 			0s > recv 01000202 00000010 00120008 0000C456`,
 		"DAUD to an ASP": aspActive + `
@@ -178,7 +230,7 @@ func TestSGP(t *testing.T) {
 		"ASPUP while active": sgpActive + `
 			1s > recv 01000301 00000008
 			1s < send 01000304 00000008
-			1s < send 01000001 00000018 000D0008 00010002 00060008 00000009
+			1s < send 01000001 00000010 000D0008 00010002
 			1s < inactive: the peer sent ASPUP
 			1s < send 01000000 0000001C 000C0008 00000006 0007000C 01000301 00000008
 			1s < error: m3ua: message type: ASPUP while the ASP is active`,

@@ -1,6 +1,7 @@
 package ua
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spbridge/spbridge/internal/wire"
@@ -8,44 +9,62 @@ import (
 
 const layer wire.Layer = "ua"
 
+// maxDiagnostic is how much of an offending message an ERR quotes (§3.8.1).
+const maxDiagnostic = 40
+
+// Why traffic was not sent.
+var (
+	ErrInactive  = errors.New("no ASP is active")
+	ErrCongested = errors.New("the peer is not keeping up")
+)
+
 // ErrorCode is what an ERR message reports (§3.8.1).
 type ErrorCode uint32
 
 // The error codes.
 const (
-	InvalidVersion         ErrorCode = 0x01
-	UnsupportedClass       ErrorCode = 0x03
-	UnsupportedType        ErrorCode = 0x04
-	UnsupportedTrafficMode ErrorCode = 0x05
-	UnexpectedMessage      ErrorCode = 0x06
-	ProtocolError          ErrorCode = 0x07
-	InvalidStream          ErrorCode = 0x09
-	ManagementBlocking     ErrorCode = 0x0D
-	InvalidParameterValue  ErrorCode = 0x11
-	ParameterFieldError    ErrorCode = 0x12
-	MissingParameter       ErrorCode = 0x16
-	InvalidRoutingContext  ErrorCode = 0x19
+	InvalidVersion           ErrorCode = 0x01
+	InvalidInterface         ErrorCode = 0x02 // M2UA and IUA only
+	UnsupportedClass         ErrorCode = 0x03
+	UnsupportedType          ErrorCode = 0x04
+	UnsupportedTrafficMode   ErrorCode = 0x05
+	UnexpectedMessage        ErrorCode = 0x06
+	ProtocolError            ErrorCode = 0x07
+	UnsupportedInterfaceType ErrorCode = 0x08 // M2UA and IUA only
+	InvalidStream            ErrorCode = 0x09
+	ManagementBlocking       ErrorCode = 0x0D
+	ASPIDRequired            ErrorCode = 0x0E
+	InvalidASPID             ErrorCode = 0x0F
+	InvalidParameterValue    ErrorCode = 0x11
+	ParameterFieldError      ErrorCode = 0x12
+	UnexpectedParameter      ErrorCode = 0x13
+	InvalidAppearance        ErrorCode = 0x15
+	MissingParameter         ErrorCode = 0x16
+	InvalidRoutingContext    ErrorCode = 0x19
+	NoConfiguredAS           ErrorCode = 0x1A
 )
 
 var errorNames = map[ErrorCode]string{
-	InvalidVersion:         "invalid version",
-	UnsupportedClass:       "unsupported message class",
-	UnsupportedType:        "unsupported message type",
-	UnsupportedTrafficMode: "unsupported traffic mode type",
-	UnexpectedMessage:      "unexpected message",
-	ProtocolError:          "protocol error",
-	InvalidStream:          "invalid stream identifier",
-	ManagementBlocking:     "refused, management blocking",
-	0x0E:                   "ASP identifier required",
-	0x0F:                   "invalid ASP identifier",
-	InvalidParameterValue:  "invalid parameter value",
-	ParameterFieldError:    "parameter field error",
-	0x13:                   "unexpected parameter",
-	0x14:                   "destination status unknown",
-	0x15:                   "invalid network appearance",
-	MissingParameter:       "missing parameter",
-	InvalidRoutingContext:  "invalid routing context",
-	0x1A:                   "no configured AS for ASP",
+	InvalidVersion:           "invalid version",
+	InvalidInterface:         "invalid interface identifier",
+	UnsupportedClass:         "unsupported message class",
+	UnsupportedType:          "unsupported message type",
+	UnsupportedTrafficMode:   "unsupported traffic mode type",
+	UnexpectedMessage:        "unexpected message",
+	ProtocolError:            "protocol error",
+	UnsupportedInterfaceType: "unsupported interface identifier type",
+	InvalidStream:            "invalid stream identifier",
+	ManagementBlocking:       "refused, management blocking",
+	ASPIDRequired:            "ASP identifier required",
+	InvalidASPID:             "invalid ASP identifier",
+	InvalidParameterValue:    "invalid parameter value",
+	ParameterFieldError:      "parameter field error",
+	UnexpectedParameter:      "unexpected parameter",
+	0x14:                     "destination status unknown",
+	InvalidAppearance:        "invalid network appearance",
+	MissingParameter:         "missing parameter",
+	InvalidRoutingContext:    "invalid routing context",
+	NoConfiguredAS:           "no configured AS for ASP",
 }
 
 func (c ErrorCode) String() string {
@@ -58,4 +77,24 @@ func (c ErrorCode) String() string {
 // Errorf reports a fault in a field, which a Link answers with an ERR of this code.
 func (c ErrorCode) Errorf(field, format string, args ...any) error {
 	return layer.Codef(uint32(c), field, format, args...)
+}
+
+// report answers an offending message with an ERR, and the parameters that its code calls for (§3.8.1).
+func (l *Link) report(code ErrorCode, m Message, offender []byte) {
+	l.out.Start(ERR).Word(TagErrorCode, uint32(code))
+	switch code {
+	case InvalidRoutingContext, InvalidInterface, NoConfiguredAS, ManagementBlocking, UnsupportedTrafficMode, UnexpectedMessage:
+		blamed := l.refused
+		if len(blamed) == 0 {
+			blamed, _ = m.Words(l.contextTag())
+		}
+		if len(blamed) > 0 {
+			l.out.Param(l.contextTag(), blamed[:min(len(blamed), 4*MaxContexts)])
+		}
+	case InvalidAppearance:
+		if appearance, ok := m.Param(l.cfg.AppearanceTag); ok {
+			l.out.Param(l.cfg.AppearanceTag, appearance)
+		}
+	}
+	l.send(l.out.Param(TagDiagnostic, offender[:min(len(offender), maxDiagnostic)]))
 }

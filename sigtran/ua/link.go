@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -16,76 +17,31 @@ const defaultAck = 2 * time.Second // T(ack), §4.3.4.1
 const (
 	upTimeout       = 30 * time.Second // an association that never comes up must not be held for ever
 	unansweredBeats = 2                // as §4.3.4.6 waits for twice T(beat)
-	maxDiagnostic   = 40               // §3.8.1 asks for this much of an offending message
 )
-
-// Role is a node's side of an association.
-type Role uint8
-
-// The roles.
-const (
-	ASP Role = iota // asks to come up and to go active
-	SGP             // serves an ASP
-)
-
-// State is the state of the ASP, as either side sees it (§4.3.1).
-type State uint8
-
-// The states.
-const (
-	Down State = iota
-	Inactive
-	Active
-)
-
-func (s State) String() string { return [...]string{"down", "inactive", "active"}[s] }
-
-// Context is a routing context, or none. None is not the same as context 0.
-type Context struct {
-	ID      uint32
-	Present bool
-}
-
-// Options are the settings of a Link.
-type Options struct {
-	Role Role
-	// Context is the routing context to ask for, or to serve. An SGP without one serves the ASP's own.
-	Context     Context
-	TrafficMode TrafficMode
-	Ack         time.Duration // T(ack); 2 s if zero
-	Heartbeat   time.Duration // T(beat); none are sent if zero
-}
-
-// Config is what a Link needs from the adaptation layer that owns it.
-type Config struct {
-	Options
-	Name string // of the layer, for errors
-
-	// Send carries a message to the peer. It must not keep the slice or call the Link.
-	Send func(stream uint16, message []byte)
-	// Deliver handles a message of a class that is the layer's own. An error made by [ErrorCode.Errorf]
-	// is reported to the peer.
-	Deliver func(now time.Time, m Message) error
-	// Changed reports the ASP's new state, and why if the change was not asked for.
-	Changed func(now time.Time, s State, cause error)
-	// Closed asks for the association to be closed: after Stop, or because of cause.
-	Closed func(now time.Time, cause error)
-}
 
 // Link is one end of an association. It serves once, and is not safe for concurrent use.
+//
+// It has two halves. One asks on behalf of our own ASP, the other serves the peer's. An IPSP uses both.
 type Link struct {
 	cfg      Config
-	state    State
-	context  Context // in use
+	state    State // as last reported
+	cause    error // of the change that is still to be reported
 	stopping bool
 	closed   bool
 	out      Builder
+	refused  Words // the contexts that the next ERR blames, if not all that were named
 
-	awaited  Type // the acknowledgement that an ASP waits for, or zero
-	ackTimer time.Time
-	upTimer  time.Time
+	up         bool // our own ASP is
+	claims     []*claim
+	registered bool
+	awaited    Type // the request that is unanswered, or zero
 
-	beatTimer  time.Time
+	peerUp bool
+	peerID Optional
+	places []*member
+
+	ackTimer, upTimer, stopTimer, beatTimer time.Time
+
 	beats      uint32
 	unanswered int
 }
@@ -93,21 +49,39 @@ type Link struct {
 // NewLink returns the link for an association that has just been set up.
 func NewLink(cfg Config) *Link {
 	cfg.Ack = cmp.Or(cfg.Ack, defaultAck)
-	return &Link{cfg: cfg, context: cfg.Context}
+	l := &Link{cfg: cfg}
+	if cfg.Role.asks() && cfg.Register == nil {
+		l.claim(cfg.Contexts())
+	}
+	return l
 }
 
-// State returns the state of the ASP.
-func (l *Link) State() State { return l.state }
+// State returns the state of the ASP, which is active if it is so in any server. In a double exchange
+// both sides must be.
+func (l *Link) State() State {
+	own := stateOf(l.up, slices.ContainsFunc(l.claims, func(c *claim) bool { return c.active }))
+	peer := stateOf(l.PeerUp(), slices.ContainsFunc(l.places, func(m *member) bool { return m.active }))
+	if l.cfg.Role == DoubleIPSP {
+		return min(own, peer)
+	}
+	return max(own, peer)
+}
 
-// Open reports whether traffic may be sent, which ends with the ASPDN and not with its answer (§4.3.4.2).
-func (l *Link) Open() bool { return l.state == Active && !l.stopping }
+func stateOf(up, active bool) State {
+	switch {
+	case active:
+		return Active
+	case up:
+		return Inactive
+	default:
+		return Down
+	}
+}
 
 // Start makes an ASP come up and go active, and an SGP wait for that.
 func (l *Link) Start(now time.Time) {
 	l.upTimer = now.Add(upTimeout)
-	if l.cfg.Role == ASP {
-		l.request(now)
-	}
+	l.proceed(now)
 }
 
 // Stop takes the ASP down. Closed follows, at the latest after T(ack).
@@ -115,16 +89,31 @@ func (l *Link) Stop(now time.Time) {
 	if l.stopping || l.closed {
 		return
 	}
-	l.stopping = true
-	switch {
-	case l.state == Down:
-	case l.cfg.Role == ASP:
-		l.request(now)
+	l.stopping, l.stopTimer = true, now.Add(l.cfg.Ack)
+	if l.up {
+		l.leaveServers(false)
+		l.Deactivate(now)
+		l.settle(now)
 		return
-	default: // an SGP has only the unsolicited acknowledgement to say it with (§4.3.4.2)
+	}
+	if l.peerUp { // an SGP has only the unsolicited acknowledgement to say it with (§4.3.4.2)
 		l.send(l.out.Start(ASPDNAck))
 	}
-	l.close(now, nil)
+	l.Abort(now, nil)
+}
+
+// Abort ends the link without a word to the peer, as when the association is lost (§4.3.3). Closed is
+// called before it returns.
+func (l *Link) Abort(now time.Time, cause error) {
+	if l.closed {
+		return
+	}
+	l.closed, l.cause = true, cause
+	l.ownDown()
+	l.peerDown(cause != nil)
+	l.settle(now)
+	l.ackTimer, l.upTimer, l.stopTimer = time.Time{}, time.Time{}, time.Time{}
+	l.cfg.Closed(now, cause)
 }
 
 // Receive handles a message from the peer. An error says what was wrong with it, or what the peer
@@ -133,14 +122,15 @@ func (l *Link) Receive(now time.Time, stream uint16, message []byte) error {
 	if l.closed {
 		return nil
 	}
-	l.unanswered = 0
+	l.unanswered, l.refused = 0, l.refused[:0]
 	m, err := Parse(message)
 	if err == nil {
 		err = l.dispatch(now, stream, m)
 	}
+	l.settle(now)
 	if fault, ok := errors.AsType[*wire.Error](err); ok && fault.Layer == layer {
 		fault.Layer = wire.Layer(l.cfg.Name)
-		if isERR := m.Type == ERR && len(message) >= headerSize; fault.Code != 0 && !isERR { // §3.8.1
+		if fault.Code != 0 && !l.closed && (m.Type != ERR || len(message) < headerSize) { // §3.8.1
 			l.report(ErrorCode(fault.Code), m, message)
 		}
 	}
@@ -150,11 +140,11 @@ func (l *Link) Receive(now time.Time, stream uint16, message []byte) error {
 func (l *Link) dispatch(now time.Time, stream uint16, m Message) error {
 	switch m.Type {
 	case ERR:
-		code, err := m.MandatoryWords(TagErrorCode)
+		code, err := m.MandatoryWord(TagErrorCode)
 		if err != nil {
 			return err
 		}
-		return layer.Errorf("ERR", "the peer reports error %v", ErrorCode(code.First()))
+		return layer.Errorf("ERR", "the peer reports error %v", ErrorCode(code))
 	case BEAT: // echoed whole, and in any state (§3.5.6)
 		l.out.Start(BEATAck)
 		l.out.b = append(l.out.b, m.params...)
@@ -163,80 +153,41 @@ func (l *Link) dispatch(now time.Time, stream uint16, m Message) error {
 	case BEATAck:
 		return nil
 	case ASPUP, ASPDN, ASPAC, ASPIA:
-		if l.cfg.Role == SGP {
+		if l.cfg.Role.serves() {
 			return l.serve(now, stream, m)
 		}
 	case ASPUPAck, ASPDNAck, ASPACAck, ASPIAAck, NTFY:
-		if l.cfg.Role == ASP {
+		if l.cfg.Role.asks() {
 			return l.follow(now, m)
 		}
 	default:
-		if class := m.Type.Class(); class == ERR.Class() || class == ASPUP.Class() || class == ASPAC.Class() {
+		if class := m.Type.Class(); class == ASPUP.Class() || class == ASPAC.Class() {
 			return UnsupportedType.Errorf("message type", "%v is not defined", m.Type)
 		}
-		return l.cfg.Deliver(now, m)
+		return l.cfg.Deliver(now, m) // IUA has more messages in the class of ERR
 	}
 	return UnexpectedMessage.Errorf("message type", "%v is for the other role; are both ends set to the same one?", m.Type)
 }
 
-func (l *Link) report(code ErrorCode, m Message, offender []byte) {
-	l.out.Start(ERR).Word(TagErrorCode, uint32(code))
-	if contexts, _ := m.Words(TagRoutingContext); code == InvalidRoutingContext && contexts != nil {
-		l.out.Param(TagRoutingContext, contexts)
-	}
-	l.send(l.out.Param(TagDiagnostic, offender[:min(len(offender), maxDiagnostic)]))
-}
-
-// Admit checks that traffic may arrive now, and that m is for the routing context in use, if it names one.
-func (l *Link) Admit(m Message) error {
-	// Traffic is on other streams, so it can overtake the acknowledgement that allows it (§4.3.4.3).
-	if l.state != Active && l.awaited != ASPACAck {
-		return UnexpectedMessage.Errorf("message type", "%v while the ASP is %v", m.Type, l.state)
-	}
-	return l.CheckContext(m)
-}
-
-// CheckContext reports an error if m names routing contexts, and the configured one is not among them.
-func (l *Link) CheckContext(m Message) error {
-	contexts, err := m.Words(TagRoutingContext)
-	if contexts == nil || !l.cfg.Context.Present {
-		return err
-	}
-	for id := range contexts.All() {
-		if id == l.context.ID {
-			return nil
-		}
-	}
-	return InvalidRoutingContext.Errorf("Routing Context", "%d in the %v, where %d is in use", contexts.First(), m.Type, l.context.ID)
-}
-
-// Compose starts a message that has the routing context in use as its first parameter.
-func (l *Link) Compose(t Type) *Builder { return l.withContext(l.out.Start(t)) }
-
-func (l *Link) withContext(w *Builder) *Builder {
-	if l.context.Present {
-		w.Word(TagRoutingContext, l.context.ID)
-	}
-	return w
-}
-
 // Deadline returns when Advance is next needed, or the zero time.
-func (l *Link) Deadline() time.Time { return deadline.Earliest(l.ackTimer, l.upTimer, l.beatTimer) }
+func (l *Link) Deadline() time.Time {
+	return deadline.Earliest(l.ackTimer, l.upTimer, l.stopTimer, l.beatTimer)
+}
 
 // Advance handles the timers that have run out.
 func (l *Link) Advance(now time.Time) {
 	switch {
+	case deadline.Due(now, l.stopTimer):
+		l.Abort(now, nil)
 	case deadline.Due(now, l.upTimer):
-		l.close(now, fmt.Errorf("the ASP did not come up in %v", upTimeout))
-	case deadline.Due(now, l.ackTimer) && l.stopping:
-		l.close(now, nil)
+		l.Abort(now, fmt.Errorf("the ASP did not come up in %v", upTimeout))
 	case deadline.Due(now, l.ackTimer):
 		l.request(now)
 	}
 	switch {
 	case !deadline.Due(now, l.beatTimer):
 	case l.unanswered == unansweredBeats:
-		l.close(now, fmt.Errorf("the peer has been silent for %v", unansweredBeats*l.cfg.Heartbeat))
+		l.Abort(now, fmt.Errorf("the peer has been silent for %v", unansweredBeats*l.cfg.Heartbeat))
 	default:
 		l.beats++
 		l.unanswered++
@@ -245,7 +196,18 @@ func (l *Link) Advance(now time.Time) {
 	}
 }
 
-func (l *Link) enter(now time.Time, s State, cause error) {
+// settle ends the handling of an input. Users hear of changes only here, when the peers have been
+// answered and all is consistent, because they may call back.
+func (l *Link) settle(now time.Time) {
+	if l.cfg.Pool != nil {
+		l.cfg.Pool.settle(now)
+	}
+	l.announce(now)
+}
+
+func (l *Link) announce(now time.Time) {
+	s, cause := l.State(), l.cause
+	l.cause = nil
 	switch {
 	case s == l.state:
 		return
@@ -254,15 +216,11 @@ func (l *Link) enter(now time.Time, s State, cause error) {
 	case l.state == Down:
 		l.upTimer, l.beatTimer = time.Time{}, deadline.After(now, l.cfg.Heartbeat)
 	}
+	if s > l.state {
+		cause = nil
+	}
 	l.state = s
 	l.cfg.Changed(now, s, cause)
-}
-
-func (l *Link) close(now time.Time, cause error) {
-	l.closed = true
-	l.enter(now, Down, cause)
-	l.ackTimer, l.upTimer = time.Time{}, time.Time{}
-	l.cfg.Closed(now, cause)
 }
 
 func (l *Link) send(w *Builder) { l.cfg.Send(0, w.Bytes()) }

@@ -34,15 +34,18 @@ func Parse(b []byte) (Message, error) {
 	if length < headerSize || length > MaxMessage || padded(int(length)) != padded(len(b)) {
 		return m, ProtocolError.Errorf("message length", "%d, but the message has %d octets", length, len(b))
 	}
-	params := b[headerSize:min(int(length), len(b))]
-	for rest := params; len(rest) > 0; {
+	return m.Nested(b[headerSize:min(int(length), len(b))])
+}
+
+// Nested reads the value of one of m's parameters that is itself made of parameters.
+func (m Message) Nested(value []byte) (Message, error) {
+	for rest := value; len(rest) > 0; {
 		var ok bool
 		if _, _, rest, ok = cutParam(rest); !ok {
-			return m, ParameterFieldError.Errorf("parameter length", "does not fit the %v", m.Type)
+			return Message{Type: m.Type}, ParameterFieldError.Errorf("parameter length", "does not fit the %v", m.Type)
 		}
 	}
-	m.params = params
-	return m, nil
+	return Message{m.Type, value}, nil
 }
 
 func cutParam(b []byte) (tag Tag, value, rest []byte, ok bool) {
@@ -58,15 +61,54 @@ func cutParam(b []byte) (tag Tag, value, rest []byte, ok bool) {
 
 func padded(n int) int { return (n + 3) &^ 3 }
 
+// Params yields the parameters in order.
+func (m Message) Params() iter.Seq2[Tag, []byte] {
+	return func(yield func(Tag, []byte) bool) {
+		for rest := m.params; len(rest) > 0; {
+			tag, value, next, _ := cutParam(rest)
+			if rest = next; !yield(tag, value) {
+				return
+			}
+		}
+	}
+}
+
 // Param returns the value of the first parameter with this tag.
 func (m Message) Param(tag Tag) (value []byte, ok bool) {
-	for rest := m.params; len(rest) > 0; {
-		var t Tag
-		if t, value, rest, _ = cutParam(rest); t == tag {
+	for t, value := range m.Params() {
+		if t == tag {
 			return value, true
 		}
 	}
 	return nil, false
+}
+
+// Optional is a 32-bit number, or none. None is not the same as 0.
+type Optional struct {
+	ID      uint32
+	Present bool
+}
+
+// Word returns a parameter that is one number.
+func (m Message) Word(tag Tag) (Optional, error) {
+	value, ok := m.Param(tag)
+	switch {
+	case !ok:
+		return Optional{}, nil
+	case len(value) != 4:
+		return Optional{}, ParameterFieldError.Errorf(tag.String(), "%d octets are no 32-bit value", len(value))
+	default:
+		return Optional{binary.BigEndian.Uint32(value), true}, nil
+	}
+}
+
+// MandatoryWord is Word for a parameter that must be present.
+func (m Message) MandatoryWord(tag Tag) (uint32, error) {
+	w, err := m.Word(tag)
+	if !w.Present && err == nil {
+		err = MissingParameter.Errorf(tag.String(), "missing from the %v", m.Type)
+	}
+	return w.ID, err
 }
 
 // Words is the value of a parameter that is a list of 32-bit numbers.
@@ -104,39 +146,7 @@ func (w Words) All() iter.Seq[uint32] {
 	}
 }
 
-// Builder writes one message after another into the same buffer.
-type Builder struct{ b []byte }
-
-// Start begins a message.
-func (w *Builder) Start(t Type) *Builder {
-	w.b = append(w.b[:0], version, 0, t.Class(), byte(t), 0, 0, 0, 0)
-	return w
-}
-
-// Param adds a parameter whose value is the parts joined, at most 65,531 octets in all.
-func (w *Builder) Param(tag Tag, parts ...[]byte) *Builder {
-	start := len(w.b)
-	w.b = append(w.b, byte(tag>>8), byte(tag), 0, 0)
-	for _, part := range parts {
-		w.b = append(w.b, part...)
-	}
-	n := len(w.b) - start
-	binary.BigEndian.PutUint16(w.b[start+2:], uint16(n))
-	w.b = append(w.b, "\x00\x00\x00"[:padded(n)-n]...)
-	return w
-}
-
-// Word adds a parameter that is one 32-bit number.
-func (w *Builder) Word(tag Tag, value uint32) *Builder {
-	w.b = binary.BigEndian.AppendUint32(append(w.b, byte(tag>>8), byte(tag), 0, paramHeaderSize+4), value)
-	return w
-}
-
-// Bytes returns the message, which is valid until the next Start.
-func (w *Builder) Bytes() []byte {
-	binary.BigEndian.PutUint32(w.b[4:], uint32(len(w.b)))
-	return w.b
-}
+func (w Words) with(n uint32) Words { return binary.BigEndian.AppendUint32(w, n) }
 
 // Split is a [bufio.SplitFunc] that finds the messages in a TCP stream (§1.3.1). After an error their
 // boundaries are lost, and the connection must be closed.

@@ -35,11 +35,20 @@ const (
 	DRST Type = 0x0206
 )
 
+// The messages of routing key management.
+const (
+	REGREQ   Type = 0x0901
+	REGRSP   Type = 0x0902
+	DEREGREQ Type = 0x0903
+	DEREGRSP Type = 0x0904
+)
+
 var typeNames = map[Type]string{
 	ERR: "ERR", NTFY: "NTFY", DATA: "DATA",
 	DUNA: "DUNA", DAVA: "DAVA", DAUD: "DAUD", SCON: "SCON", DUPU: "DUPU", DRST: "DRST",
 	ASPUP: "ASPUP", ASPDN: "ASPDN", BEAT: "BEAT", ASPUPAck: "ASPUP ACK", ASPDNAck: "ASPDN ACK", BEATAck: "BEAT ACK",
 	ASPAC: "ASPAC", ASPIA: "ASPIA", ASPACAck: "ASPAC ACK", ASPIAAck: "ASPIA ACK",
+	REGREQ: "REG REQ", REGRSP: "REG RSP", DEREGREQ: "DEREG REQ", DEREGRSP: "DEREG RSP",
 }
 
 func (t Type) String() string {
@@ -57,19 +66,25 @@ type Tag uint16
 
 // The common parameters.
 const (
+	TagInterface         Tag = 0x0001 // the integer form (RFC 3331 §3.2)
+	tagInterfaceText     Tag = 0x0003
 	TagRoutingContext    Tag = 0x0006
 	TagDiagnostic        Tag = 0x0007
+	tagInterfaceRange    Tag = 0x0008
 	TagHeartbeatData     Tag = 0x0009
 	TagTrafficMode       Tag = 0x000B
 	TagErrorCode         Tag = 0x000C
 	TagStatus            Tag = 0x000D
+	TagASPID             Tag = 0x0011
 	TagAffectedPointCode Tag = 0x0012
+	TagCorrelation       Tag = 0x0013
 )
 
 var tagNames = map[Tag]string{
 	TagRoutingContext: "Routing Context", TagDiagnostic: "Diagnostic Information", TagHeartbeatData: "Heartbeat Data",
 	TagTrafficMode: "Traffic Mode Type", TagErrorCode: "Error Code", TagStatus: "Status",
-	TagAffectedPointCode: "Affected Point Code",
+	TagAffectedPointCode: "Affected Point Code", TagASPID: "ASP Identifier", TagCorrelation: "Correlation Id",
+	TagInterface: "Interface Identifier", tagInterfaceText: "Interface Identifier", tagInterfaceRange: "Interface Identifier",
 }
 
 func (t Tag) String() string {
@@ -94,5 +109,7 @@ const (
 	statusASInactive   = 1<<16 | 2
 	statusASActive     = 1<<16 | 3
 	statusASPending    = 1<<16 | 4
+	statusInsufficient = 2<<16 | 1
 	statusAlternateASP = 2<<16 | 2
+	statusASPFailure   = 2<<16 | 3
 )

@@ -1,0 +1,134 @@
+package ss7
+
+import (
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/loadshare"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/ua"
+)
+
+// maxHeard is how many signalling points are followed beside the configured ones.
+const maxHeard = 1024
+
+// Destination is a signalling point that this one sends to of its own accord.
+type Destination struct {
+	Name      string
+	PointCode mtp3.PointCode
+	Uplinks   []string // all, if empty
+}
+
+// Uses reports whether the destination is reached over an uplink.
+func (d *Destination) Uses(uplink string) bool {
+	return len(d.Uplinks) == 0 || slices.Contains(d.Uplinks, uplink)
+}
+
+// destination is a signalling point whose state is followed: one that is configured, or was heard from.
+type destination struct {
+	Destination
+	configured bool
+	available  bool  // as the users were last told
+	via        route // where it was last heard from, unless it is configured
+	shares     loadshare.Table[route]
+}
+
+// NameOf returns what the log calls a signalling point.
+func (r *routes) NameOf(pc mtp3.PointCode) string {
+	if d := r.destinations[pc]; d != nil && d.configured {
+		return d.Name
+	}
+	return "another signalling point"
+}
+
+func (r *routes) add(d *destination) {
+	r.destinations[d.PointCode], r.known = d, append(r.known, d)
+}
+
+// arrive notes where a message came from, and passes it up.
+func (r *routes) arrive(now time.Time, from route, t mtp3.Transfer) error {
+	d := r.destinations[t.OPC]
+	if d == nil {
+		r.makeRoom(now)
+		d = &destination{Destination: Destination{PointCode: t.OPC}, available: true}
+		r.add(d)
+	}
+	if !d.configured {
+		d.via = from
+	}
+	return r.onTransfer(now, t)
+}
+
+func (r *routes) makeRoom(now time.Time) {
+	if len(r.known) < r.configured+maxHeard {
+		return
+	}
+	oldest := r.known[r.configured]
+	r.known = slices.Delete(r.known, r.configured, r.configured+1)
+	delete(r.destinations, oldest.PointCode)
+	if !oldest.available { // nothing would ever end the pause
+		r.onStatus(now, mtp3.Status{Destination: oldest.PointCode, Condition: mtp3.Available})
+	}
+}
+
+// withdraw takes a route away for good.
+func (r *routes) withdraw(now time.Time, u *uplink, gone route) {
+	u.routes = slices.DeleteFunc(u.routes, func(way route) bool { return way == gone })
+	for _, d := range r.known {
+		if d.via == gone {
+			d.via = nil
+		}
+	}
+	r.reviewAll(now)
+}
+
+func (r *routes) reviewAll(now time.Time) {
+	for _, d := range r.known {
+		r.review(now, d)
+	}
+}
+
+// review tells the users when a destination's last route has gone, or its first has come (RFC 4666 §4.5.2.2).
+func (r *routes) review(now time.Time, d *destination) {
+	_, err := r.best(d.PointCode)
+	if errors.Is(err, ua.ErrCongested) {
+		err = nil
+	}
+	if d.available == (err == nil) {
+		return
+	}
+	status, event := mtp3.Status{Destination: d.PointCode}, "route found"
+	if d.available = err == nil; !d.available {
+		status.Condition, event = mtp3.Unavailable, "no route left"
+	}
+	if d.configured && !r.stopping {
+		r.log.Event(now, report.Level(err), report.Key{Peer: d.Name, Event: event}, report.Cause(err))
+	}
+	r.onStatus(now, status)
+}
+
+// learn takes what one route reports of a destination. What is about its state depends on the other routes.
+func (r *routes) learn(now time.Time, d *destination, s mtp3.Status) {
+	if s.Destination = d.PointCode; s.Condition >= mtp3.Congested {
+		r.onStatus(now, s)
+	} else {
+		r.review(now, d)
+	}
+}
+
+// describe returns how the log tells of a report.
+func describe(s mtp3.Status) (level slog.Level, event string, attrs []slog.Attr) {
+	switch s.Condition {
+	case mtp3.Available:
+		return slog.LevelInfo, "destination available", nil
+	case mtp3.Congested:
+		return slog.LevelWarn, "destination congested", []slog.Attr{slog.Int("congestion", int(s.Level))}
+	case mtp3.Unavailable, mtp3.Restricted:
+		return slog.LevelWarn, "destination " + s.Condition.String(), nil
+	default:
+		return slog.LevelWarn, s.Condition.String(), []slog.Attr{slog.Int("user_part", int(s.User))}
+	}
+}
