@@ -2,7 +2,9 @@ package transport
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/netip"
 	"strings"
@@ -87,5 +89,8 @@ func (s *sctpSocket) write(b *batch) error {
 	err := s.WriteMessages(s.output)
 	clear(s.output)
 	s.output = s.output[:0]
+	if errors.Is(err, io.ErrClosedPipe) { // the reader has yet to deliver the peer's last messages, and then the end
+		return nil
+	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/netip"
+	"slices"
 	"testing"
 	"time"
 
@@ -24,10 +25,10 @@ func (i pathInbox) PathChanged(_ time.Time, remote netip.Addr, up bool) {
 
 // association is SCTP over UDP through a relay, with a tap on it.
 type association struct {
-	loop         *loop.Loop
-	relay        *relaytest.Relay
-	client       Conn
-	ours, theirs pathInbox
+	loop           *loop.Loop
+	relay          *relaytest.Relay
+	server, client Conn
+	ours, theirs   pathInbox
 }
 
 func associate(t *testing.T, o sctp.Options) *association {
@@ -41,7 +42,7 @@ func associate(t *testing.T, o sctp.Options) *association {
 	var listener Listener
 	var err error
 	a.loop.Do(func(time.Time) {
-		listener, err = n.Listen(spec, []string{"127.0.0.1:0"}, func(_ time.Time, c Conn) { c.Start(a.theirs); conns <- c })
+		listener, err = n.Listen(spec, []string{"127.0.0.1:0"}, func(_ time.Time, c Conn) { a.server = c; c.Start(a.theirs); conns <- c })
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -83,6 +84,24 @@ func TestTheMessagesOfATurnSharePacketsAndPrecedeTheEnd(t *testing.T) {
 	}
 	if err := <-a.theirs.lost; !errors.Is(err, ErrPeerClosed) || len(a.relay.Packets()) > 250 {
 		t.Errorf("got %v after %d packets", err, len(a.relay.Packets()))
+	}
+}
+
+func TestAWriteThatMeetsAShutdownLosesNoInput(t *testing.T) {
+	a := associate(t, sctp.Options{})
+	ours, theirs := a.client.(*tappedConn).Conn.(*conn).socket.(*sctpSocket), a.server.(*tappedConn).Conn.(*conn)
+	a.loop.Do(func(time.Time) { // during which the server's reader delivers nothing
+		_ = ours.WriteMessages(slices.Repeat([]sctp.Message{{Data: []byte("answer")}}, 10))
+		_ = ours.CloseWrite()
+		for theirs.socket.(*sctpSocket).WriteMessage(0, []byte("probe")) == nil {
+			time.Sleep(time.Millisecond)
+		}
+		for theirs.Send(0, []byte("late")); theirs.Backlog() > 0; {
+			time.Sleep(time.Millisecond)
+		}
+	})
+	if err := <-a.theirs.lost; !errors.Is(err, ErrPeerClosed) || len(a.theirs.messages) != 10 {
+		t.Errorf("got %d messages, and %v", len(a.theirs.messages), err)
 	}
 }
 

@@ -74,6 +74,7 @@ func (c *Conn) report(p pathChange) {
 }
 
 // WriteMessage sends a message of 1 to 65,536 octets, and waits while there is no room for it.
+// Once either end has begun a shutdown it returns [io.ErrClosedPipe], and there may still be messages to read.
 func (c *Conn) WriteMessage(stream uint16, message []byte) error {
 	return c.WriteMessages([]Message{{stream, message}})
 }

@@ -17,8 +17,6 @@ import (
 // maxPathChanges is how many may wait for a reader. The oldest give way.
 const maxPathChanges = 64
 
-var errShutDown = errors.New("sctp: the association has been shut down")
-
 // embeddedConn is an association of our own SCTP. Its endpoint's lock guards it.
 type embeddedConn struct {
 	endpoint    *endpoint

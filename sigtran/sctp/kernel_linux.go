@@ -57,6 +57,8 @@ func explain(err error) error {
 		return ErrTimeout
 	case unix.ECONNRESET:
 		return ErrAborted
+	case unix.EPIPE, unix.ESHUTDOWN:
+		return errShutDown
 	default:
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"net"
 	"os"
 	"runtime"
@@ -13,6 +14,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
 func TestWhatGoesOnTheWire(t *testing.T) {
@@ -34,6 +38,36 @@ func TestWhatGoesOnTheWire(t *testing.T) {
 				t.Errorf("got %d messages with payload protocol 3 in % X", got, packet[:n])
 			}
 			return
+		}
+	}
+}
+
+func TestTheKernelHasTheSettings(t *testing.T) {
+	r := native(t)
+	if r.stack == overIP {
+		t.Skip("the kernel has no SCTP")
+	}
+	o := Options{
+		Heartbeat: 7 * time.Second, RTOMin: time.Second, RTOInitial: 2 * time.Second, RTOMax: 3 * time.Second,
+		SACKDelay: 80 * time.Millisecond, PathRetransmissions: 4, AssociationRetransmissions: 6,
+	}
+	client, server := r.connect(r.listen(at(0, "127.0.0.1"), o), Addr{}, o)
+	for _, c := range []*Conn{client, server} {
+		get := func(name uintptr, size uint32) []byte { // the names and offsets are those of linux/sctp.h
+			b := make([]byte, size)
+			r.check(c.association.(*kernelConn).control("getsockopt", func(fd int) error {
+				if _, _, errno := unix.Syscall6(unix.SYS_GETSOCKOPT, uintptr(fd), unix.IPPROTO_SCTP, name,
+					uintptr(unsafe.Pointer(&b[0])), uintptr(unsafe.Pointer(&size)), 0); errno != 0 {
+					return errno
+				}
+				return nil
+			}))
+			return b
+		}
+		rto, association, path, n := get(0, 16), get(1, 20), get(9, 152), binary.NativeEndian
+		if got := fmt.Sprint(n.Uint32(rto[4:]), n.Uint32(rto[8:]), n.Uint32(rto[12:]), n.Uint16(association[4:]),
+			n.Uint32(path[132:]), n.Uint16(path[136:]), n.Uint32(path[142:])); got != "2000 3000 1000 6 7000 4 80" {
+			t.Errorf("got %s", got)
 		}
 	}
 }

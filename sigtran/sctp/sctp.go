@@ -13,6 +13,8 @@ package sctp
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io"
 	"net/netip"
 	"slices"
 
@@ -32,6 +34,7 @@ var (
 var (
 	errEmpty     = errors.New("sctp: a message cannot be empty")
 	errStream    = errors.New("sctp: the peer has not agreed to that stream")
+	errShutDown  = fmt.Errorf("sctp: the association has been shut down: %w", io.ErrClosedPipe)
 	errNoAddress = errors.New("sctp: the peer's address or port is missing")
 )
 

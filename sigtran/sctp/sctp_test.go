@@ -36,8 +36,11 @@ func TestMessagesArriveWholeAndThenTheEnd(t *testing.T) {
 		r.check(written(), client.WriteMessage(2, []byte("last")), client.CloseWrite())
 		r.expect(server, 2, "last")
 		for _, c := range []*Conn{server, client} {
-			if err := readError(c); !errors.Is(err, io.EOF) || c.WriteMessage(0, []byte("late")) == nil {
-				r.Errorf("after a shutdown: got %v, or could still write", err)
+			if err := readError(c); !errors.Is(err, io.EOF) {
+				r.Errorf("a read after a shutdown: got %v", err)
+			}
+			if err := c.WriteMessage(0, []byte("late")); !errors.Is(err, io.ErrClosedPipe) {
+				r.Errorf("a write after a shutdown: got %v", err)
 			}
 			r.check(c.Close())
 		}
