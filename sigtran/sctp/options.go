@@ -11,12 +11,12 @@ const DefaultUDPPort = 9899
 
 // The timers of RFC 9260 §16 suit the Internet, and take minutes to give up a peer. These are our own
 // choice for a signalling network: traffic leaves a dead path after one time-out, the path is reported
-// within 2 s, and a dead peer is found in 8 s under load, and within 20 s when idle.
+// after about 2 s, and a dead peer is found in about 8 s under load, and within 20 s when idle.
 const (
 	defaultStreams    = 17                     // one for management, and one for each SLS
-	defaultRTOMin     = 300 * time.Millisecond // above the 200 ms for which most peers hold back a SACK
-	defaultRTOInitial = 500 * time.Millisecond
-	defaultRTOMax     = time.Second
+	defaultMinRTO     = 300 * time.Millisecond // above the 200 ms for which most peers hold back a SACK
+	defaultInitialRTO = 500 * time.Millisecond
+	defaultMaxRTO     = time.Second
 	defaultHeartbeat  = time.Second
 	defaultSACKDelay  = 50 * time.Millisecond // below the least RTO of a peer that is tuned for signalling
 
@@ -58,9 +58,9 @@ func (o Options) withDefaults() Options {
 	o.Streams = cmp.Or(o.Streams, defaultStreams)
 	o.InboundStreams = cmp.Or(o.InboundStreams, 1<<16-1)
 	o.Heartbeat = cmp.Or(o.Heartbeat, defaultHeartbeat)
-	o.RTOMax = cmp.Or(o.RTOMax, max(defaultRTOMax, o.RTOMin, o.RTOInitial))
-	o.RTOMin = cmp.Or(o.RTOMin, min(defaultRTOMin, cmp.Or(o.RTOInitial, o.RTOMax)))
-	o.RTOInitial = cmp.Or(o.RTOInitial, min(max(defaultRTOInitial, o.RTOMin), o.RTOMax))
+	o.RTOMax = cmp.Or(o.RTOMax, max(defaultMaxRTO, o.RTOMin, o.RTOInitial))
+	o.RTOMin = cmp.Or(o.RTOMin, min(defaultMinRTO, cmp.Or(o.RTOInitial, o.RTOMax)))
+	o.RTOInitial = cmp.Or(o.RTOInitial, min(max(defaultInitialRTO, o.RTOMin), o.RTOMax))
 	o.SACKDelay = cmp.Or(o.SACKDelay, defaultSACKDelay)
 	o.PathRetransmissions = cmp.Or(o.PathRetransmissions, defaultPathRetransmissions)
 	o.AssociationRetransmissions = cmp.Or(o.AssociationRetransmissions, max(defaultAssociationRetransmissions, o.PathRetransmissions))
