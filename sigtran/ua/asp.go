@@ -266,6 +266,8 @@ func (l *Link) ownDown() {
 		l.claims = nil
 	}
 	for _, c := range l.claims {
-		c.asked, c.active = false, false
+		if c.asked, c.active = false, false; c.goal == goalStandby { // while down, it misses the call to return
+			c.goal = goalActive
+		}
 	}
 }

@@ -27,6 +27,23 @@ func TestPadding(t *testing.T) {
 	}
 }
 
+func TestNestedPadding(t *testing.T) {
+	for n, zeros := range []int{0, 3, 2, 1, 0, 3, 2, 1, 0} {
+		var w Builder
+		b := w.Start(REGREQ).Nest(0x0207, func() { w.Param(0x020C, bytes.Repeat([]byte{3}, n)) }).Bytes()
+		wiretest.Equal(t, b, fmt.Sprintf("01000901 %08X 0207 %04X 020C %04X 03*%d 00*%d", 16+n+zeros, 8+n+zeros, 4+n, n, zeros))
+
+		m, _ := Parse(b)
+		outer, _ := m.Param(0x0207)
+		for _, value := range [][]byte{outer, outer[:4+n]} {
+			nested, err := m.Nested(value)
+			if inner, ok := nested.Param(0x020C); err != nil || !ok || len(inner) != n {
+				t.Errorf("%X: got %X, %v", value, inner, err)
+			}
+		}
+	}
+}
+
 func TestLastPaddingIsOptional(t *testing.T) {
 	for _, text := range []string{
 		"01000303 0000000D 00090005 AA", "01000303 0000000D 00090005 AA000000", "01000303 00000010 00090005 AA",
