@@ -24,10 +24,7 @@ service_point = [{ name = "nsp", point_code = 50262 }]
 
 func startNSPBehindSTP(t *testing.T) *proctest.Process {
 	t.Helper()
-	nsp := proctest.Start(t, binary, "sim", "nsp", "--transport", "sctp", "--connect", "127.0.0.1:2905",
-		"--bind", "127.0.0.1:3002", "--routing-context", "22")
-	nsp.Await("uplink active")
-	return nsp
+	return startASP(t, "--bind", "127.0.0.1:3002", "--routing-context", "22")
 }
 
 func dialLine(t *testing.T) net.Conn {

@@ -79,6 +79,7 @@ type Link struct {
 	cfg      Config
 	asp      *ua.Link
 	pool     *Pool // nil for an ASP
+	closed   bool
 	out      ua.Builder
 	contexts []ua.Context // of the Keys
 	granted  []ua.Context // so far, during a registration
@@ -94,7 +95,10 @@ func NewLink(cfg Config) *Link {
 	settings := ua.Config{
 		Options: cfg.Options, Name: "m3ua", AppearanceTag: tagAppearance, Streams: cfg.Streams,
 		Send: cfg.Send, Congested: cfg.Congested, Deliver: l.deliver, Changed: l.changed,
-		Closed: func(now time.Time, cause error) { cfg.Notify(now, Event{Kind: EventClosed, Err: cause}) },
+		Closed: func(now time.Time, cause error) {
+			l.closed = true
+			cfg.Notify(now, Event{Kind: EventClosed, Err: cause})
+		},
 	}
 	if cfg.Role == ua.ASP {
 		l.pool = nil
@@ -167,6 +171,9 @@ func (l *Link) Transfer(t mtp3.Transfer) error {
 
 // Deadline returns when Advance is next needed, or the zero time. A shared Pool has its own.
 func (l *Link) Deadline() time.Time {
+	if l.closed {
+		return time.Time{}
+	}
 	first := deadline.Earliest(l.asp.Deadline(), l.auditTimer)
 	if l.ownsPool() {
 		first = deadline.Earliest(first, l.pool.Deadline())
