@@ -22,7 +22,7 @@ func demoCommand() *cli.Command {
 		Flags: append([]cli.Flag{
 			&cli.PathFlag{Name: "trace", Usage: "record both sides in the pcapng `FILE`"},
 			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
-			choice(&options.Transport, "transport", "tcp", "the uplink's transport", transport.Protocols),
+			choice(&options.Transport, "transport", "sctp-udp", "the uplink's transport", transport.Protocols),
 			sole("protocol", "m3ua", "the uplink's protocol"),
 			choice(&options.Serial, "line", "xot", "the terminal's line", map[string]bool{"xot": false, "serial": true}),
 		}, logFlags(&logging, "error")...),

@@ -134,7 +134,7 @@ func TestTheUplinkComesBackAfterTheNSPWasKilled(t *testing.T) {
 	d.nsp.Kill()
 	d.gateway.Await("uplink disconnected")
 	d.send("--timeout", "1s", "--retries", "0", "CRAT", "a=1").Expect(1, "no response")
-	d.gateway.Await("transaction failed.*no uplink is active")
+	d.gateway.Await("transaction failed.*point code 50262 is unavailable")
 	proctest.Start(t, "spbridge", "sim", "nsp", "--listen", d.stp)
 	d.gateway.Await("uplink active")
 	d.send("CRAT", "a=1").Expect(0, "RESN2 (no data)")

@@ -28,7 +28,7 @@ const configuration = `
 node = { variant = "%v", point_code = %d }
 line = [{ name = "line", %s }]
 terminal = [{ name = "terminal", addresses = [%q] }]
-uplink = [{ name = "uplink", transport = "%v", connect = "%v" }]
+uplink = [{ name = "uplink", transport = "%v", connect = "%v"%s }]
 service_point = [{ name = "nsp", point_code = %d }]
 `
 
@@ -78,7 +78,11 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	if s.cable != nil {
 		carrier = fmt.Sprintf(`type = "serial", device = %q`, s.cable.Port(0))
 	}
-	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Transport, s.nsp.Addr(), nsp))
+	var udp string
+	if port := s.nsp.UDPPort(); port != 0 {
+		udp = fmt.Sprint(", udp_port = ", port)
+	}
+	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Transport, s.nsp.Addr(), udp, nsp))
 	if err != nil {
 		return err
 	}

@@ -1,5 +1,5 @@
 // Package interop tests spbridge against code that is not its own, since its simulators share its
-// readings of the standards: Linux's X.25 and SCTP, OsmoSTP, and Wireshark.
+// readings of the standards: Linux's X.25 and SCTP, usrsctp, OsmoSTP, and Wireshark.
 //
 // The tests need Linux, the build tag interop, and the packages that .ci/run installs:
 //
