@@ -1,10 +1,9 @@
 package config
 
 import (
+	"fmt"
 	"math"
-	"net"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/ss7"
@@ -148,20 +147,19 @@ func (r *reader) checkUplink(t *table, u *ss7.Uplink) {
 		t.warn("listen", `anyone who reaches this address can pose as the service point; limit that with allow = ["192.0.2.0/24"]`)
 	}
 	for _, address := range u.Listen {
-		if u.Protocol == transport.SCTPOverUDP {
-			r.claimUDP(t, address, u.SCTP.LocalUDPPort)
-		} else {
+		if u.Protocol != transport.SCTPOverUDP {
 			r.claim(t, u.Protocol, address)
+		} else if u.SCTP.LocalUDPPort != 0 {
+			r.claimOverUDP(t, address, u.SCTP.LocalUDPPort)
 		}
 	}
 }
 
-// claimUDP claims a UDP port, as that is what the system gives to one listener only, whatever the SCTP port.
-func (r *reader) claimUDP(t *table, address string, port uint16) {
-	host, _, _ := transport.SplitAddress(address)
-	key := "udp " + net.JoinHostPort(host, strconv.Itoa(int(port)))
-	if owner := r.listeners[key]; owner != "" && port != 0 {
-		t.mistake("listen", "%s has UDP port %d at this address already; choose another with udp_port", owner, port)
+// claimOverUDP lets listeners share a UDP port or an SCTP port, but not both.
+func (r *reader) claimOverUDP(t *table, address string, udpPort uint16) {
+	key := fmt.Sprint("udp ", udpPort, " ", address)
+	if _, port, _ := transport.SplitAddress(address); port != 0 && r.listeners[key] != "" {
+		t.mistake("listen", "%s listens on %s over UDP port %d already; change this port or udp_port", r.listeners[key], address, udpPort)
 	}
 	r.listeners[key] = t.label
 }

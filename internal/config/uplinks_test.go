@@ -68,7 +68,7 @@ func TestMistakesInUplinks(t *testing.T) {
 		listeningUplink + "[[uplink.node]]\nrouting_context = 1\npoint_code = '64-9-3' #!":                "the gateway's own",
 		listeningUplink + servedNode + "[[uplink.node]]\nrouting_context = 1\npoint_code = 5 #!":          "one entry serves all",
 		listeningUplink + servedNode + "[[uplink.node]]\npoint_code = 6\nrouting_context = 50 #!":         "give each its own",
-		listeningUplink + overUDP + "[[uplink]]\nname = 'c'\n" + overUDP + "listen = '127.0.0.1:2906' #!": "has UDP port 9899",
+		listeningUplink + overUDP + "[[uplink]]\nname = 'c'\n" + overUDP + "listen = '127.0.0.1:2905' #!": "over UDP port 9899 already",
 	} {
 		text = Example + text
 		before, _, _ := strings.Cut(text, "#!")
@@ -80,10 +80,11 @@ func TestMistakesInUplinks(t *testing.T) {
 	}
 }
 
-func TestListenersOverUDPNeedOnlyDifferInTheirUDPPorts(t *testing.T) {
+func TestListenersOverUDPNeedDifferInOnlyOneOfTheirPorts(t *testing.T) {
 	first := listeningUplink + "transport = 'sctp-udp'\n"
-	uplinks := parse(t, Example+first+strings.Replace(first, "'b'", "'c'", 1)+"udp_port = 9900").Node.Uplinks
-	if uplinks[1].SCTP.LocalUDPPort != 9899 || uplinks[2].SCTP.LocalUDPPort != 9900 {
+	second, third := strings.NewReplacer("'b'", "'c'", "2905", "2906").Replace(first), strings.Replace(first, "'b'", "'d'", 1)
+	uplinks := parse(t, Example+first+second+third+"udp_port = 9900").Node.Uplinks
+	if uplinks[2].SCTP.LocalUDPPort != 9899 || uplinks[3].SCTP.LocalUDPPort != 9900 {
 		t.Errorf("got %+v", uplinks)
 	}
 }
