@@ -113,6 +113,14 @@ func (e *Endpoint) Respond(now time.Time, t Ticket, data []byte) error {
 	return nil
 }
 
+// Restore gives a path that has had no request the last one of an earlier run, with its response. Only a
+// retransmission of that request is affected, since its counter still cannot be vouched for.
+func (e *Endpoint) Restore(request Message, response []byte) {
+	if r := &e.receivers[request.Path%pathsPerRole]; !r.known && !e.sendsOn(request.Path) {
+		r.expected, r.stored, r.previous, r.response = next(request.Counter), true, contentOf(&request), bytes.Clone(response)
+	}
+}
+
 // Abandon leaves a request unanswered, so that its retransmission counts as new.
 func (e *Endpoint) Abandon(t Ticket) {
 	if r := e.redeem(t); r != nil {

@@ -29,6 +29,7 @@ type Config struct {
 	Endpoint *appath.Endpoint // toward the terminal
 	Stack    *tcap.Stack
 	Rules    *Rules
+	Keeper   Keeper // optional
 
 	// Done is told of each transaction once. It must not keep the response.
 	Done func(now time.Time, t *Transaction)
@@ -46,6 +47,7 @@ type Transaction struct {
 	Outcome  Outcome
 	Cause    error // of a failure
 	Response []byte
+	InDoubt  bool // it was forwarded, and nothing says whether it was performed
 	Silent   bool // there is no response, so that the terminal retransmits
 	Late     bool // the path or the dialogue had moved on, so the response went to no one
 }
@@ -64,7 +66,7 @@ type Bridge struct {
 // New returns a bridge with no transactions.
 func New(cfg Config) *Bridge { return &Bridge{cfg: cfg, deliveries: map[uint8]*delivery{}} }
 
-// Open returns the number of transactions that await the service point.
+// Open returns the number of transactions from the peer that have not ended.
 func (b *Bridge) Open() int { return b.open }
 
 // Request handles an [appath.EventRequest].
@@ -73,15 +75,21 @@ func (b *Bridge) Request(now time.Time, e appath.Event) {
 	t.Request, t.Started = e.Message, now
 	t.Request.Data = nil
 	b.open++
+	b.keepRequest(now, &t.Transaction, e.Message.Data, t.start)
+}
+
+func (t *transaction) start(now time.Time, data []byte, unkept error) {
 	switch {
+	case unkept != nil:
+		t.fail(now, Unavailable, unkept)
 	case t.rule.Action == Answer:
 		t.Response = t.rule.Data
 		t.finish(now, Local, nil)
 	case t.rule.Action == Refuse:
 		t.fail(now, NoMapping, errNoMapping)
-	case b.open > maxOpen:
+	case t.bridge.open > maxOpen:
 		t.fail(now, Unavailable, errTooMany)
 	default:
-		t.begin(now, t.rule.Route, e.Message.Data)
+		t.begin(now, t.rule.Route, data)
 	}
 }

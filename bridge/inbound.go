@@ -26,15 +26,24 @@ type delivery struct {
 // operation's data, and makes the response its result.
 func (b *Bridge) Deliver(now time.Time, o *Operation, r appath.Request) {
 	d := &delivery{Transaction{Request: appath.Message{Type: r.Type, UserClass: r.UserClass}, Inbound: true, Started: now, ID: o.ID}, o}
-	r.Data = o.Data
+	b.keepRequest(now, &d.Transaction, o.Data, func(now time.Time, data []byte, err error) {
+		if r.Data, o.Data = data, nil; err != nil {
+			b.giveUp(now, d, err)
+		} else {
+			b.request(now, d, r)
+		}
+	})
+}
+
+func (b *Bridge) request(now time.Time, d *delivery, r appath.Request) {
 	switch path, err := b.cfg.Endpoint.Request(now, r); {
 	case err == nil:
-		o.Data, b.deliveries[path] = nil, d
+		b.deliveries[path] = d
 	case errors.Is(err, appath.ErrBlocked) || errors.Is(err, appath.ErrBusy):
 		b.giveUp(now, d, err)
 	default: // the peer's profile has no such request
-		d.Outcome, d.Cause, d.Late = NoMapping, err, o.Reject(now, tcap.MistypedParameter) != nil
-		b.cfg.Done(now, &d.Transaction)
+		d.Outcome, d.Cause = NoMapping, err
+		b.conclude(now, d, func(now time.Time) error { return d.operation.Reject(now, tcap.MistypedParameter) })
 	}
 }
 
@@ -46,15 +55,22 @@ func (b *Bridge) Conclude(now time.Time, e appath.Event) {
 	}
 	delete(b.deliveries, e.Message.Path)
 	if d.Request.Path, d.Request.Counter = e.Message.Path, e.Message.Counter; e.Err != nil {
+		d.InDoubt = !errors.Is(e.Err, appath.ErrSequence)
 		b.giveUp(now, d, e.Err)
 		return
 	}
-	d.Outcome, d.Response, d.Late = Result, e.Message.Data, d.operation.Result(now, e.Message.Data) != nil
-	b.cfg.Done(now, &d.Transaction)
+	d.Outcome, d.Response = Result, e.Message.Data
+	b.conclude(now, d, func(now time.Time) error { return d.operation.Result(now, d.Response) })
 }
 
 func (b *Bridge) giveUp(now time.Time, d *delivery, cause error) {
-	d.operation.Unavailable(now)
 	d.Outcome, d.Cause, d.Silent = Unavailable, cause, true
-	b.cfg.Done(now, &d.Transaction)
+	b.conclude(now, d, func(now time.Time) error { d.operation.Unavailable(now); return nil })
+}
+
+func (b *Bridge) conclude(now time.Time, d *delivery, answer func(now time.Time) error) {
+	b.keepOutcome(now, &d.Transaction, func(now time.Time) {
+		d.Late = answer(now) != nil
+		b.cfg.Done(now, &d.Transaction)
+	})
 }

@@ -31,7 +31,7 @@ func (t *transaction) begin(now time.Time, route tcap.Route, data []byte) {
 	case err != nil:
 		t.divert(now, data, err)
 	default:
-		if t.ID = d.ID(); t.mayDivert() {
+		if t.ID, t.InDoubt = d.ID(), true; t.mayDivert() {
 			t.spare = bytes.Clone(data)
 		}
 	}
@@ -42,7 +42,7 @@ func (t *transaction) mayDivert() bool { return t.rule.Backup != sccp.Address{} 
 // divert turns to the backup. It is only for a Begin that is known not to have arrived, since the
 // operation could otherwise be performed by both.
 func (t *transaction) divert(now time.Time, data []byte, cause error) {
-	if !t.mayDivert() {
+	if t.InDoubt = false; !t.mayDivert() {
 		t.fail(now, Unavailable, cause)
 		return
 	}

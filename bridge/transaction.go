@@ -95,6 +95,7 @@ func (t *transaction) take(now time.Time, c *tcap.Component) {
 	parameters, err := ase.Parse(c.Parameter)
 	switch op, valid := ase.FromCode[ase.Operation](c.Code); {
 	case c.Type == tcap.Reject:
+		t.InDoubt = c.Local
 		t.fail(now, Rejected, rejection(c))
 	case err != nil:
 		t.fail(now, Rejected, err)
@@ -115,6 +116,7 @@ func (t *transaction) takeResult(now time.Time, last bool, parameters ase.Parame
 	t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
 	switch place := parameters.Find(ase.SequenceNumber, 2); {
 	case place != nil && place[0] != t.results:
+		t.InDoubt = false
 		t.fail(now, Rejected, fmt.Errorf("part %d of %d of the result is lost; the operation has been performed", t.results, place[1]))
 	case len(t.Response) > appath.MaxData:
 		t.fail(now, TooLong, errResultTooLong)
@@ -146,9 +148,14 @@ func (t *transaction) fail(now time.Time, o Outcome, cause error) {
 }
 
 func (t *transaction) finish(now time.Time, o Outcome, cause error) {
+	t.Outcome, t.Cause = o, cause
+	t.InDoubt = t.InDoubt && o > NoMapping // the outcomes before that are the service point's word
+	t.bridge.keepOutcome(now, &t.Transaction, t.tell)
+}
+
+func (t *transaction) tell(now time.Time) {
 	b := t.bridge
-	b.open--
-	if t.Outcome, t.Cause = o, cause; t.Silent {
+	if b.open--; t.Silent {
 		b.cfg.Endpoint.Abandon(t.ticket)
 	} else {
 		t.Late = errors.Is(b.cfg.Endpoint.Respond(now, t.ticket, t.Response), appath.ErrLate)

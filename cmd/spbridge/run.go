@@ -44,7 +44,7 @@ func serve(p *process.Process, cfg *config.Config) error {
 		network = transport.Tap(p.Loop, network, func(now time.Time, f transport.Flow) transport.Watcher { return t.Observe(now, f) })
 	}
 	err := p.Run(func(now time.Time) (process.Stop, error) {
-		g, err := gateway.Start(p.Loop, network, p.Log, cfg)
+		g, err := gateway.Start(p.Loop, network, p.Log, cfg, nil)
 		if err == nil && cfg.Trace.File != "" { // only now, so that a second start does not take the first one's trace
 			if t, err = trace.Open(cfg.Trace, p.Log.Logger); err != nil {
 				g.Stop(now, func() {})

@@ -90,7 +90,7 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	if s.Trace != nil {
 		network = transport.Tap(s.Loop, network, s.Trace)
 	}
-	s.gateway, err = gateway.Start(s.Loop, network, s.Log, cfg)
+	s.gateway, err = gateway.Start(s.Loop, network, s.Log, cfg, nil)
 	return err
 }
 

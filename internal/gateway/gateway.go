@@ -9,6 +9,7 @@ import (
 
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
@@ -25,6 +26,7 @@ type Gateway struct {
 	loop     *loop.Loop
 	log      *report.Log
 	node     *ss7.Node
+	journal  *journal.Writer // nil if there is none
 	lines    []line.Line
 	inbound  []config.Inbound
 	stopping bool
@@ -41,24 +43,14 @@ type terminal struct {
 	peer *peer
 }
 
-// Start opens the lines, and brings the uplinks up.
-func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config.Config) (_ *Gateway, err error) {
+// Start opens the lines, and brings the uplinks up. With a nil store there is no journal.
+func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config.Config, store journal.Store) (_ *Gateway, err error) {
 	g := &Gateway{
 		loop: l, log: log, inbound: cfg.Inbound,
 		peers: map[string]*peer{}, byAddress: map[x25.Address]*terminal{}, byCircuit: map[config.Circuit]*peer{},
 	}
 	if g.node, err = ss7.Start(l, network, log, cfg.Node, &bridge.Responder{Perform: g.perform, Refused: g.refused}); err != nil {
 		return nil, err
-	}
-	byName := map[string]line.Line{}
-	for _, settings := range cfg.Lines {
-		opened, err := line.Host{Loop: l, Network: network, Log: log}.Open(settings, g.admit)
-		if err != nil {
-			g.stopLines(l.Now())
-			g.node.Stop(l.Now())
-			return nil, fmt.Errorf("line %q: %w", settings.Name, err)
-		}
-		g.lines, byName[settings.Name] = append(g.lines, opened), opened
 	}
 	for i := range cfg.Terminals {
 		t := &terminal{&cfg.Terminals[i], g.addPeer(cfg.Terminals[i].Peer)}
@@ -67,7 +59,27 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config
 		}
 	}
 	for _, nsp := range cfg.LegacyNSPs {
-		p := g.addPeer(nsp.Peer).open()
+		g.addPeer(nsp.Peer)
+	}
+	if store != nil {
+		if err := g.openJournal(store); err != nil {
+			g.node.Stop(l.Now())
+			return nil, err
+		}
+	}
+	byName := map[string]line.Line{}
+	for _, settings := range cfg.Lines {
+		opened, err := line.Host{Loop: l, Network: network, Log: log}.Open(settings, g.admit)
+		if err != nil {
+			g.stopLines(l.Now())
+			g.node.Stop(l.Now())
+			g.stopJournal(func() {})
+			return nil, fmt.Errorf("line %q: %w", settings.Name, err)
+		}
+		g.lines, byName[settings.Name] = append(g.lines, opened), opened
+	}
+	for _, nsp := range cfg.LegacyNSPs {
+		p := g.peers[nsp.Name].open()
 		for _, name := range slices.Repeat(nsp.Lines, nsp.Calls) {
 			p.station.Call(byName[name], nsp.Calling)
 		}
@@ -97,7 +109,9 @@ func (g *Gateway) Stop(now time.Time, done func()) {
 		l.Deafen(now)
 	}
 	g.log.Info("stopping", "open_transactions", g.node.TCAP.Len())
-	answered := func() bool { return g.node.TCAP.Len() == 0 }
+	answered := func() bool { // a journal that fails lets nothing be answered
+		return g.node.TCAP.Len() == 0 && (g.journal == nil || g.journal.Idle()) || g.journal != nil && g.journal.Failing()
+	}
 	quiet := func() bool { return g.node.Stopped() && !slices.ContainsFunc(g.opened, (*peer).sending) }
 	closed := func() bool { return !slices.ContainsFunc(g.lines, func(l line.Line) bool { return !l.Stopped() }) }
 
@@ -108,8 +122,19 @@ func (g *Gateway) Stop(now time.Time, done func()) {
 				p.clear(now)
 			}
 			g.stopLines(now)
-			g.loop.Until(closed, stepTimeout, func(time.Time) { done() })
+			g.loop.Until(closed, stepTimeout, func(time.Time) { g.stopJournal(done) })
 		})
+	})
+}
+
+func (g *Gateway) stopJournal(done func()) {
+	if g.journal == nil {
+		done()
+		return
+	}
+	g.loop.Until(func() bool { return g.journal.Idle() || g.journal.Failing() }, stepTimeout, func(time.Time) {
+		g.journal.Stop()
+		g.loop.Until(g.journal.Stopped, stepTimeout, func(time.Time) { done() })
 	})
 }
 

@@ -43,7 +43,7 @@ func TestCallsOnRealSocketsLeaveNoDescriptorOrGoroutine(t *testing.T) {
 		service_point = [{ name = "nsp", point_code = 2 }]`))
 	must(err)
 	var g *Gateway
-	l.Do(func(time.Time) { g, err = Start(l, network, report.New(log), cfg) })
+	l.Do(func(time.Time) { g, err = Start(l, network, report.New(log), cfg, nil) })
 	must(err)
 	for i := range 300 {
 		c, err := new(net.Dialer).DialContext(t.Context(), "tcp", g.LineAddr().String())

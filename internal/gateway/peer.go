@@ -8,6 +8,7 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/station"
@@ -19,6 +20,7 @@ type peer struct {
 	gateway *Gateway
 	station *station.Station
 	bridge  *bridge.Bridge
+	keeper  *keeper // nil without a journal
 }
 
 // open makes the peer's paths when they are first needed. They are then kept.
@@ -26,7 +28,12 @@ func (p *peer) open() *peer {
 	if g := p.gateway; p.station == nil {
 		p.Paths.Notify = p.notify
 		p.station = station.New(g.loop, g.log, p.Name, p.Paths)
-		p.bridge = bridge.New(bridge.Config{Endpoint: p.station.Endpoint, Stack: g.node.TCAP, Rules: p.Rules, Done: p.done})
+		cfg := bridge.Config{Endpoint: p.station.Endpoint, Stack: g.node.TCAP, Rules: p.Rules, Done: p.done}
+		if g.journal != nil {
+			p.keeper = &keeper{peer: p.Name, journal: g.journal, records: map[*bridge.Transaction]*journal.Record{}}
+			cfg.Keeper, p.station.Resetting = p.keeper, p.keeper.keepReset
+		}
+		p.bridge = bridge.New(cfg)
 		g.opened = append(g.opened, p)
 	}
 	return p
@@ -40,7 +47,7 @@ func (p *peer) attach(now time.Time, c *line.Call) {
 func (p *peer) sending() bool { return p.station.Unconfirmed() != nil }
 
 func (p *peer) clear(now time.Time) {
-	if p.sending() {
+	if p.sending() && p.keeper == nil {
 		p.gateway.log.Warn("responses were not acknowledged", "peer", p.Name, "paths", p.station.Unconfirmed(),
 			"cause", "the gateway is stopping; if their requests are retransmitted, they are forwarded again")
 	}
@@ -98,6 +105,9 @@ func (p *peer) done(now time.Time, tr *bridge.Transaction) {
 		return
 	}
 	attrs := append([]slog.Attr{slog.String("peer", p.Name)}, describe(&tr.Request)...)
+	if tr.InDoubt {
+		attrs = append(attrs, slog.Bool("in_doubt", true))
+	}
 	if tr.ID.Octets != 0 {
 		attrs = append(attrs, slog.String("tid", tr.ID.String()))
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/memnet"
@@ -37,6 +38,7 @@ type rig struct {
 	loop    *loop.Loop
 	net     *memnet.Network
 	cfg     *config.Config
+	store   journal.Store // of the next gateway to start
 	gateway *Gateway
 	logged  bytes.Buffer
 	log     *report.Log // the gateway's
@@ -80,7 +82,7 @@ func (r *rig) startGateway(text string, edits ...string) (*Gateway, *config.Conf
 	if err != nil {
 		r.Fatal(err)
 	}
-	g, err := Start(r.loop, r.net, r.log, cfg)
+	g, err := Start(r.loop, r.net, r.log, cfg, r.store)
 	if err != nil {
 		r.Fatal(err)
 	}

@@ -57,6 +57,18 @@ func (l *Loop) Run(d time.Duration) {
 	l.now = end
 }
 
+// Go runs work outside the loop, and then done as a turn. In virtual time, work takes a millisecond.
+func (l *Loop) Go(work func(), done func(now time.Time)) {
+	if l.clock == nil {
+		l.After(time.Millisecond, func(now time.Time) { work(); done(now) })
+		return
+	}
+	go func() {
+		work()
+		l.Do(done)
+	}()
+}
+
 // Now returns the time of the present turn.
 func (l *Loop) Now() time.Time { return l.now }
 

@@ -28,6 +28,10 @@ type Key struct {
 	Detail string
 }
 
+func (k Key) compare(other Key) int {
+	return cmp.Or(cmp.Compare(k.Peer, other.Peer), cmp.Compare(k.Event, other.Event), cmp.Compare(k.Detail, other.Detail))
+}
+
 type counter struct {
 	total  uint64
 	logged int // since the period began
@@ -38,10 +42,11 @@ type counter struct {
 type Log struct {
 	*slog.Logger
 	counters map[Key]*counter
+	alarms   map[Key]Alarm
 }
 
 // New returns a log with no counts.
-func New(logger *slog.Logger) *Log { return &Log{logger, map[Key]*counter{}} }
+func New(logger *slog.Logger) *Log { return &Log{logger, map[Key]*counter{}, map[Key]Alarm{}} }
 
 func (l *Log) count(k Key) *counter {
 	c := l.counters[k]
@@ -92,9 +97,7 @@ func (l *Log) Fault(now time.Time, peer string, from netip.AddrPort, err error) 
 
 // Summarize logs every counter.
 func (l *Log) Summarize() {
-	for _, k := range slices.SortedFunc(maps.Keys(l.counters), func(a, b Key) int {
-		return cmp.Or(cmp.Compare(a.Peer, b.Peer), cmp.Compare(a.Event, b.Event), cmp.Compare(a.Detail, b.Detail))
-	}) {
+	for _, k := range slices.SortedFunc(maps.Keys(l.counters), Key.compare) {
 		l.Info("total", "peer", k.Peer, "event", k.Event, optional("detail", k.Detail), "count", l.counters[k].total)
 	}
 }

@@ -2,6 +2,7 @@
 package station
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"log/slog"
@@ -27,6 +28,8 @@ type Station struct {
 	Filter func(message []byte) bool
 	// Attached, if set, is told when a call has come up.
 	Attached func(now time.Time)
+	// Resetting, if set, is told that the peer resets a path, and decides when that is answered.
+	Resetting func(now time.Time, path uint8, answer func(now time.Time))
 
 	loop    *loop.Loop
 	callers []*caller
@@ -185,14 +188,25 @@ func (s *Station) send(now time.Time, path uint8, message []byte) {
 	} else if c == nil {
 		c = s.leastLoaded(nil)
 	}
+	if m.Flags.IsResponse() && m.Flags.IsReset() && s.Resetting != nil {
+		kept := bytes.Clone(message)
+		s.Resetting(now, path, func(now time.Time) {
+			if slices.Contains(s.calls, c) {
+				s.post(now, c, kept)
+			}
+		})
+	} else if end := s.post(now, c, message); !m.Flags.IsResponse() || m.Flags == appath.FlagResponse {
+		*r = route{call: c, counter: m.Counter, answered: m.Flags.IsResponse(), end: end, seen: c.Delivered()}
+	}
+}
+
+func (s *Station) post(now time.Time, c *line.Call, message []byte) (end uint64) {
 	end, err := c.Post(now, message)
 	if err != nil { // AP path makes up for the loss by retransmitting
 		s.report(now, slog.LevelWarn, "message dropped", c, report.Cause(err))
 	}
-	if !m.Flags.IsResponse() || m.Flags == appath.FlagResponse {
-		*r = route{call: c, counter: m.Counter, answered: m.Flags.IsResponse(), end: end, seen: c.Delivered()}
-	}
 	s.regulate(c)
+	return end
 }
 
 // leastLoaded keeps a retransmission off the call that it was last tried on, and if it can, off that call's

@@ -1,0 +1,156 @@
+package gateway
+
+import (
+	"fmt"
+	"hash/maphash"
+	"time"
+
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/journal"
+	"github.com/spbridge/spbridge/internal/report"
+)
+
+// maxJournalWait is the longest that a request may wait for the disk and still be forwarded. After that its
+// terminal may have reported it failed, and someone may have entered it again.
+const maxJournalWait = 5 * time.Second
+
+var (
+	journalAlarm = report.Key{Event: "journal failing"}
+	contentSeed  = maphash.MakeSeed()
+)
+
+// keeper is a peer's part of the journal. It implements [bridge.Keeper].
+type keeper struct {
+	peer    string
+	journal *journal.Writer
+	records map[*bridge.Transaction]*journal.Record
+	paths   [128]keptPath
+}
+
+// keptPath is the request on a receive path that a restart would remember.
+type keptPath struct {
+	id        int64 // zero if there is none
+	content   uint64
+	resetting bool // the path's reset is not durable yet
+}
+
+func contentOf(e *journal.Entry) uint64 {
+	return maphash.Bytes(contentSeed, e.Request) ^ uint64(e.Counter)<<16 ^ uint64(e.Type)<<8 ^ uint64(e.UserClass)
+}
+
+// openJournal gives each peer the responses that it may still ask for again.
+func (g *Gateway) openJournal(store journal.Store) (err error) {
+	var latest []journal.Entry
+	g.journal, err = journal.NewWriter(g.loop, store, func(e *journal.Entry) {
+		if g.peers[e.Peer] != nil {
+			latest = append(latest, *e)
+		}
+	}, func(now time.Time, failure error) {
+		if failure != nil {
+			g.log.Raise(now, journalAlarm, fmt.Errorf("%w; no order is forwarded or acknowledged meanwhile", failure))
+		} else {
+			g.log.Clear(now, journalAlarm)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	for i := range latest {
+		g.peers[latest[i].Peer].open().restore(&latest[i])
+	}
+	return nil
+}
+
+func (p *peer) restore(e *journal.Entry) {
+	*p.keeper.path(e.Path) = keptPath{id: e.ID, content: contentOf(e)}
+	if e.Answered {
+		p.station.Restore(appath.Message{Path: e.Path, Counter: e.Counter, Type: e.Type, UserClass: e.UserClass, Data: e.Request}, e.Response)
+	}
+}
+
+func (k *keeper) path(n uint8) *keptPath { return &k.paths[int(n)%len(k.paths)] }
+
+// KeepRequest implements [bridge.Keeper].
+func (k *keeper) KeepRequest(now time.Time, t *bridge.Transaction, data []byte, then func(time.Time, error)) {
+	if err := k.journal.Err(); err != nil {
+		then(now, fmt.Errorf("not forwarded, and not in the journal: %w", err))
+		return
+	}
+	m := &t.Request
+	r := &journal.Record{Entry: journal.Entry{
+		Started: now, Peer: k.peer, Inbound: t.Inbound, Path: m.Path, Counter: m.Counter, Type: m.Type, UserClass: m.UserClass, Request: data,
+		TransactionID: transactionID(t),
+	}}
+	k.records[t] = r
+	if k.journal.Put(r); !t.Inbound {
+		path, content := k.path(m.Path), contentOf(&r.Entry)
+		if path.content == content {
+			r.Repeats = path.id
+		}
+		path.id, path.content = r.ID, content
+	}
+	k.journal.Then(func(now time.Time) {
+		if waited := now.Sub(r.Started); waited > maxJournalWait {
+			r.Outcome = journal.NotForwarded
+			then(now, fmt.Errorf("not forwarded, as the journal took %v", waited.Round(time.Millisecond)))
+			return
+		}
+		if then(now, nil); t.Outcome == 0 { // the service point's own records can be searched for the id
+			r.TransactionID = transactionID(t)
+			k.journal.Put(r)
+		}
+	})
+}
+
+// KeepOutcome implements [bridge.Keeper].
+func (k *keeper) KeepOutcome(now time.Time, t *bridge.Transaction, then func(time.Time)) {
+	r := k.records[t]
+	if r == nil { // it was refused, and to say so acknowledges nothing
+		then(now)
+		return
+	}
+	delete(k.records, t)
+	r.Ended, r.Path, r.Counter, r.TransactionID = now, t.Request.Path, t.Request.Counter, transactionID(t)
+	r.InDoubt, r.Answered, r.Response = t.InDoubt, !t.Silent, t.Response
+	if r.Outcome == journal.Open {
+		r.Outcome = journal.Outcome(t.Outcome.String())
+	}
+	if t.Cause != nil {
+		r.Cause = t.Cause.Error()
+	}
+	if k.journal.Put(r); t.Silent { // nothing is told, and the retransmission must not find the request open
+		then(now)
+		return
+	}
+	k.journal.Then(func(now time.Time) {
+		if then(now); t.Late {
+			r.Late = true
+			k.journal.Put(r)
+		}
+	})
+}
+
+// keepReset holds the answer to a reset back until a restart would remember it. The peer's next request could
+// otherwise pass for a retransmission, and get an old response in place of being performed.
+func (k *keeper) keepReset(now time.Time, n uint8, answer func(now time.Time)) {
+	switch path := k.path(n); {
+	case path.resetting: // a repeat, for which the first one's answer will do
+	case path.id == 0:
+		answer(now)
+	default:
+		*path = keptPath{resetting: true}
+		k.journal.Reset(k.peer, n)
+		k.journal.Then(func(now time.Time) {
+			path.resetting = false
+			answer(now)
+		})
+	}
+}
+
+func transactionID(t *bridge.Transaction) string {
+	if t.ID.Octets == 0 {
+		return ""
+	}
+	return t.ID.String()
+}

@@ -1,0 +1,192 @@
+package journal
+
+import (
+	"errors"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/deadline"
+	"github.com/spbridge/spbridge/internal/loop"
+)
+
+const (
+	// maxBacklog is how much may wait for the disk before requests are refused.
+	maxBacklog = 64 << 20
+	entrySize  = 256 // what an entry counts for, beside its data
+
+	lazyDelay  = 100 * time.Millisecond // for a change that nothing waits for
+	retryDelay = time.Second
+	// Retention is looked after this often while there are commits, and while there are none.
+	busyPrune, idlePrune = time.Second, time.Minute
+)
+
+var errBacklog = errors.New("the disk is not keeping up with the journal")
+
+// Record is an entry that its owner may still change. Its slices must not be written to.
+type Record struct {
+	Entry
+	queued, begun bool
+}
+
+// Writer groups changes into commits, which it makes outside the loop, one at a time. A commit that fails
+// is repeated until it succeeds. Its methods are for use within a turn of the loop.
+type Writer struct {
+	loop    *loop.Loop
+	store   Store
+	changed func(now time.Time, failure error)
+	timer   *loop.Timer
+	lastID  int64
+
+	// For the next commit.
+	records []*Record
+	resets  []Reset
+	waiters []func(now time.Time)
+	size    int
+	flushAt time.Time
+
+	// The commit that is being made, or that failed.
+	batch        Batch
+	batchWaiters []func(now time.Time)
+	batchSize    int
+
+	busy    bool // the store is
+	failure error
+	pruneAt time.Time
+	pruned  bool // in the last job, so a commit goes first
+}
+
+// NewWriter recovers a store, with visit as [Store.Recover] has it. changed is told when commits start to
+// fail, and with nil when they succeed again.
+func NewWriter(l *loop.Loop, s Store, visit func(e *Entry), changed func(now time.Time, failure error)) (_ *Writer, err error) {
+	w := &Writer{loop: l, store: s, changed: changed, pruneAt: l.Now()}
+	if w.lastID, err = s.Recover(visit); err != nil {
+		return nil, err
+	}
+	w.timer = l.Watch(w)
+	return w, nil
+}
+
+// Err returns why no new transaction should be begun now, or nil.
+func (w *Writer) Err() error {
+	if w.failure == nil && w.size+w.batchSize > maxBacklog {
+		return errBacklog
+	}
+	return w.failure
+}
+
+// Put notes a new or changed record, which is committed soon. A new one gets its ID.
+func (w *Writer) Put(r *Record) {
+	if r.ID == 0 {
+		w.lastID++
+		r.ID = w.lastID
+	}
+	if !r.queued {
+		r.queued, w.records = true, append(w.records, r)
+		w.size += entrySize + len(r.Request) + len(r.Response)
+	}
+	w.flushIn(lazyDelay)
+}
+
+// Reset notes that a peer has reset a path.
+func (w *Writer) Reset(peer string, path uint8) {
+	w.resets = append(w.resets, Reset{Peer: peer, Path: path, After: w.lastID})
+	w.flushIn(lazyDelay)
+}
+
+// Then calls f in a later turn, once all that has been noted is durable.
+func (w *Writer) Then(f func(now time.Time)) {
+	w.waiters = append(w.waiters, f)
+	w.flushIn(0)
+}
+
+// Idle reports whether all is durable.
+func (w *Writer) Idle() bool { return !w.busy && w.flushAt.IsZero() }
+
+// Failing reports whether the last commit failed.
+func (w *Writer) Failing() bool { return w.failure != nil }
+
+// Stop starts no more work. Once Stopped reports true, the store can be closed.
+func (w *Writer) Stop() { w.timer.Stop() }
+
+// Stopped reports whether the store is not in use.
+func (w *Writer) Stopped() bool { return !w.busy }
+
+func (w *Writer) flushIn(d time.Duration) {
+	if at := w.loop.Now().Add(d); w.flushAt.IsZero() || at.Before(w.flushAt) && w.failure == nil {
+		w.flushAt = at
+		w.timer.Touch()
+	}
+}
+
+// Deadline implements [loop.Machine].
+func (w *Writer) Deadline() time.Time {
+	if w.busy {
+		return time.Time{}
+	}
+	return deadline.Earliest(w.flushAt, w.pruneAt)
+}
+
+// Advance implements [loop.Machine]. Commits and pruning take turns, so that neither starves the other.
+func (w *Writer) Advance(now time.Time) {
+	if deadline.Due(now, w.flushAt) && (w.pruned || !deadline.Due(now, w.pruneAt)) {
+		w.commit(now)
+	} else {
+		w.prune(now)
+	}
+}
+
+// run gives the store a job.
+func (w *Writer) run(job func(), done func(now time.Time)) {
+	w.busy = true
+	w.loop.Go(job, func(now time.Time) {
+		w.busy = false
+		w.timer.Touch()
+		done(now)
+	})
+}
+
+// prune leaves a failure for the commits to report, as only they decide whether orders can go on.
+func (w *Writer) prune(now time.Time) {
+	var more bool
+	w.run(func() { more, _ = w.store.Prune(now) }, func(now time.Time) {
+		if w.pruned, w.pruneAt = true, now.Add(idlePrune); more {
+			w.pruneAt = now
+		}
+	})
+}
+
+func (w *Writer) commit(now time.Time) {
+	for _, r := range w.records {
+		if r.begun {
+			w.batch.Changed = append(w.batch.Changed, r.Entry)
+		} else {
+			w.batch.Begun = append(w.batch.Begun, r.Entry)
+		}
+		r.queued, r.begun = false, true
+	}
+	w.batch.Resets, w.batchWaiters = append(w.batch.Resets, w.resets...), append(w.batchWaiters, w.waiters...)
+	w.batchSize += w.size
+	w.records, w.resets, w.waiters, w.size, w.flushAt = nil, nil, nil, 0, time.Time{}
+	w.pruned, w.pruneAt = false, deadline.Earliest(w.pruneAt, now.Add(busyPrune))
+
+	var err error
+	w.run(func() { err = w.store.Commit(now, &w.batch) }, func(now time.Time) { w.committed(now, err) })
+}
+
+func (w *Writer) committed(now time.Time, err error) {
+	wasFailing := w.Failing()
+	if w.failure = err; w.Failing() != wasFailing {
+		w.changed(now, err)
+	}
+	if err != nil {
+		w.flushAt = now.Add(retryDelay)
+		return
+	}
+	if !w.flushAt.IsZero() && wasFailing {
+		w.flushAt = now
+	}
+	waiters := w.batchWaiters
+	w.batch, w.batchWaiters, w.batchSize = Batch{}, nil, 0
+	for _, f := range waiters {
+		f(now)
+	}
+}
