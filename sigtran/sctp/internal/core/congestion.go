@@ -57,6 +57,9 @@ func (c *congestion) collapse() {
 
 // decay halves the window for each RTO that it went unused (§7.2.1).
 func (c *congestion) decay(idle, rto time.Duration) {
+	if idle >= rto && c.cwnd > 4*c.pmdcs {
+		c.ssthresh = c.cwnd
+	}
 	for ; idle >= rto && c.cwnd > 4*c.pmdcs; idle -= rto {
 		c.cwnd = max(c.cwnd/2, 4*c.pmdcs)
 	}

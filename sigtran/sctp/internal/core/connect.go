@@ -45,8 +45,7 @@ func (a *Association) t1Expired(now time.Time) {
 		a.close(fmt.Errorf("%w: no answer to %s, sent %d times", ErrTimeout, name, a.handshake.attempts))
 		return
 	}
-	a.backOff(a.controlPath)
-	a.controlPath.errors++
+	a.missed(a.controlPath)
 	a.sendHandshake(now)
 }
 

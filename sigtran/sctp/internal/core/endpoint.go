@@ -126,6 +126,9 @@ func (e *Endpoint) SetListen(on bool) { e.cfg.Listen = on }
 // Len returns the number of associations that are not closed.
 func (e *Endpoint) Len() int { return len(e.byTag) }
 
+// HasTag reports whether an association expects this verification tag.
+func (e *Endpoint) HasTag(tag uint32) bool { return e.byTag[tag] != nil }
+
 // Abort aborts every association.
 func (e *Endpoint) Abort(now time.Time, reason string) {
 	for _, tag := range slices.Sorted(maps.Keys(e.byTag)) {

@@ -78,7 +78,9 @@ func (a *Association) receiveHeartbeatAck(now time.Time, c tlv) {
 		if p.nonce != 0 && p.nonce == be.Uint64(info.value()) {
 			p.nonce = 0
 			a.measure(p, now.Sub(p.probed))
-			a.reached(p)
+			if a.reached(p); a.out.sent == 0 { // a path may pass HEARTBEAT and yet lose DATA (§8.1)
+				a.errors = 0
+			}
 			a.rest(now, p)
 			a.leaveFailedPaths(now)
 		}

@@ -3,6 +3,7 @@ package core
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 )
 
@@ -102,13 +103,22 @@ func (a *Association) resetRTO(p *path) {
 
 func (a *Association) backOff(p *path) { p.rto = min(2*p.rto, a.e.cfg.RTOMax) }
 
+// missed notes a time-out, whose fault may lie with the address that we sent from. So the system's choice
+// takes turns with each of ours (§6.4.1).
+func (a *Association) missed(p *path) {
+	a.backOff(p)
+	if p.errors++; !a.e.multihomed() {
+		return
+	}
+	own := slices.DeleteFunc(slices.Clone(a.e.cfg.Addrs), func(own netip.Addr) bool { return own.Is4() != p.addr.Addr().Is4() })
+	if p.local = (netip.Addr{}); p.errors%2 == 0 && len(own) > 0 {
+		p.local = own[p.errors/2%len(own)]
+	}
+}
+
 // strikePath counts a time-out against a path (§8.2).
 func (a *Association) strikePath(p *path) {
-	a.backOff(p)
-	if a.e.multihomed() {
-		p.local = netip.Addr{} // the fault may lie with the address that we sent from
-	}
-	if p.errors++; p.errors > a.e.cfg.PathMaxRetrans && !p.inactive {
+	if a.missed(p); p.errors > a.e.cfg.PathMaxRetrans && !p.inactive {
 		p.inactive = true
 		a.e.events.push(Event{Kind: EventPathDown, Assoc: a, Addr: p.addr.Addr()})
 	}
@@ -128,5 +138,5 @@ func (a *Association) reached(p *path) {
 	if p.inactive || !p.confirmed {
 		a.e.events.push(Event{Kind: EventPathUp, Assoc: a, Addr: p.addr.Addr()})
 	}
-	a.errors, p.errors, p.inactive, p.confirmed, p.timedOut = 0, 0, false, true, false
+	p.errors, p.inactive, p.confirmed, p.timedOut = 0, false, true, false
 }

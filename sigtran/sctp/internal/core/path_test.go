@@ -89,3 +89,36 @@ func TestSourceAddress(t *testing.T) {
 		t.Errorf("sent from %v, which the peer does not know", l.source)
 	}
 }
+
+func TestEachSourceIsTriedTowardOneAddress(t *testing.T) { // §6.4.1
+	cfg := Config{Listen: true, Options: Options{RTOMax: time.Second}}
+	cfg.Addrs = []netip.Addr{hostAddr(1, 1), netip.MustParseAddr("2001:db8::1"), hostAddr(2, 1)}
+	sending, dialling := newLadder(t, cfg), newLadder(t, cfg)
+	sending.quietly("INIT 1", "COOKIE-ECHO")
+	sending.run("0s > send 1\n0s < DATA 1")
+	dialling.mute = true
+	dialling.run("0s > connect")
+	for name, l := range map[string]*ladder{"DATA": sending, "INIT": dialling} {
+		l.mute = true
+		for i, want := range []netip.Addr{{}, hostAddr(2, 1), {}, hostAddr(1, 1)} {
+			if l.e.Advance(l.e.Deadline()); l.source != want {
+				t.Errorf("%s, time-out %d: sent from %v, want %v", name, i+1, l.source, want)
+			}
+		}
+	}
+}
+
+// Paths that pass only short packets must not hold an association up for ever.
+func TestHeartbeatsDoNotExcuseLostData(t *testing.T) { // §8.1
+	up(t, Options{AssocMaxRetrans: 2, RTOMax: time.Second}, 2).run(`
+		0s > send 1000
+		0s < DATA 1
+		1s < HEARTBEAT
+		1s < @2 DATA 1
+		1s > peer HEARTBEAT-ACK
+		2s < @2 HEARTBEAT
+		2s < DATA 1
+		2s > peer @2 HEARTBEAT-ACK
+		3s < @2 ABORT
+		3s < closed: sctp: timed out: the peer is unreachable: 3 time-outs in a row, the last for DATA`)
+}

@@ -90,6 +90,7 @@ func (a *Association) credit(now time.Time, i int) {
 	case inFlight:
 		p := c.path
 		p.acked += c.size()
+		a.errors = 0
 		a.reached(p)
 		if !c.resent && !c.sentAt.Before(p.nextSample) {
 			a.measure(p, now.Sub(c.sentAt))

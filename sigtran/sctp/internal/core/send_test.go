@@ -184,3 +184,22 @@ func TestZeroWindowProbes(t *testing.T) { // §6.1 A
 		11s < ABORT
 		11s < closed: sctp: timed out: the peer is unreachable: 2 time-outs in a row, the last for DATA`)
 }
+
+func TestLostProbesCountOnlyInARow(t *testing.T) { // §6.1 A, §8.1
+	up(t, Options{AssocMaxRetrans: 1, RTOMax: time.Second}).run(`
+		0s > peer SACK 0 0
+		0s > send 100
+		0s < DATA 1
+		1s < DATA 1 I
+		1s > peer SACK 0 0
+		2s < DATA 1
+		3s < DATA 1 I
+		3s > peer SACK 1 9999`)
+}
+
+func TestIdlingSetsTheThreshold(t *testing.T) { // §7.2.1
+	c := congestion{pmdcs: 1000, cwnd: 20000, ssthresh: 5000}
+	if c.decay(2*time.Second, time.Second); c.cwnd != 5000 || c.ssthresh != 20000 {
+		t.Errorf("%+v", c)
+	}
+}

@@ -87,6 +87,8 @@ func (a *Association) t3Expired(now time.Time, p *path) {
 	s.heard, s.recovering = false, false
 	if refused { // a peer may keep its window closed for as long as it likes (§6.1 A)
 		s.probing = true
+		a.errors = 0 // or probes that were lost hours apart would add up
+		a.reached(p)
 		a.backOff(p)
 		return
 	}
