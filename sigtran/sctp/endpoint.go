@@ -104,6 +104,12 @@ func (e *endpoint) receive(packet []byte, from netip.AddrPort, to netip.Addr) {
 	}
 }
 
+func (e *endpoint) hasTag(tag uint32) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.machine.HasTag(tag)
+}
+
 // release is unlock for a user that has finished. The last one frees the ports.
 func (e *endpoint) release() {
 	e.users--

@@ -163,6 +163,23 @@ func TestOneLocalPortServesTwoPeers(t *testing.T) {
 	})
 }
 
+// On raw IP the two have a socket each, and both sockets see the dialler's packets.
+func TestAWildcardListenerLeavesADiallerOnItsPortAlone(t *testing.T) {
+	onEach(t, func(r *rig) {
+		if _, embedded := r.stack.(*network); !embedded {
+			r.Skip("the kernel does not share a port that listens")
+		}
+		l := r.listen(at(0, "127.0.0.1"), Options{})
+		shared, port := Options{LocalUDPPort: l.UDPPort()}, l.Addr().Port()^1
+		client, server := r.connect(l, at(port, "127.0.0.1"), shared)
+		wildcard := r.listen(at(port, "0.0.0.0"), shared)
+		for range 100 {
+			r.talk(client, server)
+		}
+		r.talk(r.connect(wildcard, Addr{}, Options{}, "127.0.0.1"))
+	})
+}
+
 // An allow list is checked against the address that Addrs gives.
 func TestThePeerIsKnownByItsSourceAndNotByItsList(t *testing.T) {
 	onEach(t, func(r *rig) {

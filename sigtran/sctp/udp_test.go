@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -96,4 +97,30 @@ func TestStrayDatagramsDoNoHarm(t *testing.T) {
 		}
 		r.talk(r.connect(l, Addr{}, Options{}))
 	})
+}
+
+// losing is a carrier that loses the first COOKIE ACK.
+type losing struct {
+	carrier
+	lost *atomic.Bool
+}
+
+func (c losing) send(packet []byte, from netip.Addr, to netip.AddrPort) {
+	const cookieAck = 11
+	if packet[commonHeader] != cookieAck || c.lost.Swap(true) {
+		c.carrier.send(packet, from, to)
+	}
+}
+
+// The peer is up first, and probes from an address that was not dialled. An ABORT would end its association.
+func TestASharedPortKnowsADiallersPacketsByTheirTag(t *testing.T) {
+	var lost atomic.Bool
+	r := &rig{T: t, stack: &network{open: func(local netip.AddrPort) (carrier, uint16, error) {
+		c, port, err := openUDP(local)
+		return losing{c, &lost}, port, err
+	}}}
+	r.need("127.0.0.2", "127.0.0.4", "127.0.0.5")
+	local := at(2905, "127.0.0.1", "127.0.0.4")
+	shared := Options{LocalUDPPort: r.listen(local, Options{}).UDPPort()}
+	r.talk(r.connect(r.listen(at(2906, "127.0.0.2", "127.0.0.5"), Options{}), local, shared))
 }
