@@ -12,35 +12,59 @@ import (
 	"github.com/spbridge/spbridge/sigtran/sctp"
 )
 
+var embeddedOverUDP = sctp.Options{OverUDP: true, LocalUDPPort: sctp.DefaultUDPPort}
+
 func TestSCTPFailoverInTheKernel(t *testing.T) {
 	t.Parallel()
 	if inGuest(t) {
-		failover(t, sctp.Options{})
+		failover(t, sctp.Options{}, sctp.Options{})
+	}
+}
+
+func TestSCTPFailoverToTheKernel(t *testing.T) {
+	t.Parallel()
+	if inGuest(t) {
+		failover(t, embeddedOverUDP, sctp.Options{})
+	}
+}
+
+func TestSCTPFailoverFromTheKernel(t *testing.T) {
+	t.Parallel()
+	if inGuest(t) {
+		failover(t, sctp.Options{}, embeddedOverUDP)
 	}
 }
 
 func TestSCTPFailoverOverUDP(t *testing.T) {
 	t.Parallel()
 	if mayUnshare(t) || inGuest(t) {
-		failover(t, sctp.Options{OverUDP: true, LocalUDPPort: sctp.DefaultUDPPort})
+		failover(t, embeddedOverUDP, embeddedOverUDP)
 	}
 }
 
 func TestSCTPFailoverOverRawIP(t *testing.T) {
 	t.Parallel()
 	needRawSCTP(t)
-	failover(t, sctp.Options{})
+	failover(t, sctp.Options{}, sctp.Options{})
 }
 
 // failover pulls the cables of a multihomed association under load, with the default timers: the one, which
 // it then puts back, the other, and then both.
-func failover(t *testing.T, o sctp.Options) {
+func failover(t *testing.T, dialling, listening sctp.Options) {
 	near, far := twoMachines(t)
+	switch {
+	case dialling.OverUDP && !listening.OverUDP:
+		far.in(func() { kernelOverUDP(t, sctp.DefaultUDPPort) })
+	case listening.OverUDP && !dialling.OverUDP:
+		near.in(func() { kernelOverUDP(t, sctp.DefaultUDPPort) })
+	}
 	server := sctpAddr(2905, "10.0.1.2", "10.0.2.2")
 	var l *sctp.Listener
 	var client *sctp.Conn
-	far.in(func() { l = closing(sctp.Listen(server, o))(t) })
-	near.in(func() { client = closing(sctp.Dial(t.Context(), sctpAddr(0, "10.0.1.1", "10.0.2.1"), server, o))(t) })
+	far.in(func() { l = closing(sctp.Listen(server, listening))(t) })
+	near.in(func() {
+		client = closing(sctp.Dial(t.Context(), sctpAddr(0, "10.0.1.1", "10.0.2.1"), server, dialling))(t)
+	})
 	go echo(closing(l.Accept())(t))
 
 	load := startLoad(client)
