@@ -111,6 +111,14 @@ func TestManagement(t *testing.T) {
 			4s > congested B 2
 			4s > send B/7
 			4s < B: 09 00 03 05 07 024207 024206 01AA`,
+		"congestion does not outlast an outage": `
+			0s > congested B 3
+			1s > pause B
+			1s < B/1 prohibited
+			2s > resume B
+			2s < B/1 allowed
+			2s > send B/7
+			2s < B: 09 00 03 05 07 024207 024206 01AA`,
 		"bad messages": `
 			0s > from B` + told + `06 01 0B00 00
 			0s < error: sccp: management: the message is cut short at 5 octets

@@ -116,6 +116,8 @@ func (n *Node) pause(now time.Time, p *point) {
 		return
 	}
 	p.paused = true
+	n.network.timers.Set(&p.congestion.timer, time.Time{})
+	p.congestion = congestion{} // it was that of routes that have gone
 	for _, test := range p.prohibited {
 		n.network.timers.Set(&test.timer, time.Time{})
 	}

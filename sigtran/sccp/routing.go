@@ -29,7 +29,7 @@ func (n *Node) try(rs *routes, use func(r route) error) (first error) {
 			if err = use(r); err == nil {
 				return nil
 			}
-			if withCause(err).Cause == NetworkCongestion || errors.Is(err, ErrTooLong) {
+			if withCause(err).Cause == NetworkCongestion || errors.Is(err, ErrTooLong) || errors.Is(err, errPartlySent) {
 				return err // the entity is in service, and has the messages that came before this one
 			}
 		}

@@ -308,3 +308,20 @@ func BenchmarkRelay(b *testing.B) {
 		}
 	}
 }
+
+// The first entity would return its segment once reassembly timed out, and the user would take a message
+// that the second has delivered for one that never arrived.
+func TestAMessageThatHasPartlyLeftDoesNotGoToTheOtherEntity(t *testing.T) {
+	var sent []mtp3.PointCode
+	node := NewNode(Config{PointCode: 1, Translations: rules, Send: func(_ time.Time, out mtp3.Transfer) error {
+		if out.DPC == 0xB && len(sent) > 0 {
+			return errors.New("no route")
+		}
+		sent = append(sent, out.DPC)
+		return nil
+	}})
+	err := node.Send(wiretest.Epoch, Unitdata{Called: addressOf("0/0/30"), Calling: Address{SSN: 6}, ReturnOnError: true, Data: make([]byte, 600)})
+	if e, ok := errors.AsType[*DeliveryError](err); !ok || e.Cause != MTPFailure || len(sent) != 1 {
+		t.Errorf("got %v, and segments went to %X", err, sent)
+	}
+}

@@ -1,6 +1,8 @@
 package sccp
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -9,6 +11,10 @@ import (
 )
 
 const optionalPointer = 6 // its place in an XUDT or XUDTS
+
+// errPartlySent keeps a message from a second entity. The first will return its segment, which would tell
+// the user that a message had not arrived when it had.
+var errPartlySent = errors.New("sccp: only some of the segments have left")
 
 func tooLong() error { return &DeliveryError{SegmentationFailure, ErrTooLong} }
 
@@ -55,7 +61,10 @@ func (n *Node) segment(now time.Time, m *Message, dpc mtp3.PointCode, priority, 
 			return tooLong()
 		}
 		if err := n.transfer(now, dpc, priority, sls); err != nil {
-			return err
+			if m.Segment.First {
+				return err
+			}
+			return &DeliveryError{withCause(err).Cause, fmt.Errorf("%w: %w", errPartlySent, err)}
 		}
 		m.ReturnOnError, m.Segment.First = false, false // only the first tells the user which message came back
 		m.Segment.Remaining--
