@@ -38,8 +38,32 @@ func (r *reader) readServicePoints() map[string]*bridge.Rules {
 		base := bases[name]
 		base.Backup = r.readBackup(t, name)
 		rules[name] = bridge.NewRules(base, overrides[name]...)
+		r.checkRecovery(name, base, overrides[name])
 	}
 	return rules
+}
+
+// checkRecovery keeps a request from waiting for an ASP after the gateway has given it up. The terminal's
+// retransmission would then wait behind it.
+func (r *reader) checkRecovery(name string, base bridge.Rule, overrides []bridge.Override) {
+	timeout := base.Timeout
+	for _, o := range overrides {
+		rule := base
+		o.Apply(&rule)
+		timeout = min(timeout, rule.Timeout)
+	}
+	for _, u := range r.Node.Uplinks {
+		carries := r.mayCarry(u.Name, base.Route.Remote) || base.Backup != sccp.Address{} && r.mayCarry(u.Name, base.Backup)
+		if t := r.uplinks[u.Name]; t != nil && carries && u.Listen != nil && u.Options.Recovery >= timeout {
+			t.mistake("t_r", "%v is not below the time-out of %v for service point %q, so an order that waited could be performed twice; lower it, or raise timeout",
+				u.Options.Recovery, timeout, name)
+		}
+	}
+}
+
+// mayCarry takes a title that the gateway translates to go by any uplink.
+func (r *reader) mayCarry(uplink string, a sccp.Address) bool {
+	return !slices.ContainsFunc(r.Node.Destinations, func(d ss7.Destination) bool { return d.PointCode == a.PointCode && !d.Uses(uplink) })
 }
 
 // readAddress addresses a service point by its title, or else by subsystem alone (ASE annex, appendix B).

@@ -69,6 +69,8 @@ func formatFor(s sccp.Selector) sccp.TitleFormat {
 }
 
 // readTitle reads digits, or a table that also says what they are, and reports whether there was a valid title.
+//
+//nolint:unparam // like every reader of a value, it leaves the key to the table's own code
 func (r *reader) readTitle(t *table, key string) (sccp.Title, bool) {
 	title := sccp.Title{Format: sccp.TitleType, TranslationType: sccp.NationalNumber}
 	if r.Node.Variant == mtp3.ITU {

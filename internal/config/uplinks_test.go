@@ -61,6 +61,8 @@ func TestMistakesInUplinks(t *testing.T) {
 		connectingUplink + "register = true\nrouting_context = 1 #!":                                      "the peer's to choose",
 		connectingUplink + "t_r = '1s' #!":                                                                "for an uplink that listens",
 		connectingUplink + "t_ack = '0s' #!":                                                              "from 100ms",
+		listeningUplink + "t_r = '5s' #!":                                                                 "could be performed twice",
+		listeningUplink + "t_r = '1s' #!\n[[map]]\ntype = 'DELE'\ntimeout = '1s'":                         "time-out of 1s",
 		listeningUplink + "register = true #!":                                                            "for an uplink that connects",
 		listeningUplink + "accept_keys = 'configured' #!":                                                 "none is configured",
 		listeningUplink + "routing_context = 1 #!\n" + servedNode:                                         "each node's own",
@@ -77,6 +79,16 @@ func TestMistakesInUplinks(t *testing.T) {
 		if problems, _ := errors.AsType[Problems](err); len(problems) != 1 || problems[0].Line != line || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v\nwant %q on line %d", err, want, line)
 		}
+	}
+}
+
+func TestRecoveryMayOutlastTheTimeoutOfAServicePointThatIsElsewhere(t *testing.T) {
+	text := strings.Replace(Example, "point_code = 50262", "point_code = 50262\nuplinks = 'stp-a'", 1) + listeningUplink + "t_r = '9s'"
+	parse(t, text)
+	text = strings.Replace(text, "uplinks = 'stp-a'", "uplinks = 'stp-a'\nbackup = 'spare'", 1)
+	_, err := Parse("f", []byte(text+"\n[[service_point]]\nname = 'spare'\npoint_code = 5\ntimeout = '10s'"))
+	if err == nil || !strings.Contains(err.Error(), "time-out of 5s") {
+		t.Errorf("with a backup behind the uplink, got %v", err)
 	}
 }
 
