@@ -92,6 +92,9 @@ func (a *association) notify(now time.Time, e m3ua.Event) {
 		a.learn(now, e)
 	case m3ua.EventState:
 		a.report(now, report.Level(e.Err), "uplink "+e.State.String(), report.Cause(e.Err))
+		if e.State == ua.Active {
+			a.audit()
+		}
 		n.reviewAll(now)
 	case m3ua.EventServer: // of the link's own pool, which the log has no need of
 		n.reviewAll(now)
@@ -100,16 +103,31 @@ func (a *association) notify(now time.Time, e m3ua.Event) {
 	}
 }
 
+// route returns the one that the association is, or is a part of.
+func (a *association) route() route {
+	if a.uplink.pool != nil {
+		return a.uplink.pool
+	}
+	return a.link
+}
+
+// audit asks at once after what the peer could not reach before the ASP went down. The link has forgotten
+// that, and would learn it again only by losing traffic (RFC 4666 §4.5.3).
+func (a *association) audit() {
+	u := a.uplink
+	a.link.Audit(u.impaired...)
+	u.impaired = slices.DeleteFunc(u.impaired, func(pc mtp3.PointCode) bool { // the answer brings it back
+		restricted, err := a.link.Reaches(pc)
+		return err == nil && !restricted
+	})
+}
+
 func (a *association) arrive(now time.Time, t mtp3.Transfer) {
 	u := a.uplink
-	var from route = a.link
-	if u.pool != nil {
-		from = u.pool
-	}
 	if t.Service > mtp3.SCCP && t.DPC == u.node.cfg.PointCode && u.Options.Role == ua.SGP { // RFC 4666 §3.4.5
 		a.link.Report(mtp3.Status{Destination: t.DPC, Condition: mtp3.UserUnequipped, User: t.Service})
 	}
-	a.fault(now, u.node.arrive(now, from, t))
+	a.fault(now, u.node.arrive(now, a.route(), t))
 }
 
 func (a *association) learn(now time.Time, e m3ua.Event) {
@@ -125,8 +143,9 @@ func (a *association) learn(now time.Time, e m3ua.Event) {
 		if d.configured {
 			level, event, attrs := describe(e.Status)
 			a.report(now, level, event, append(attrs, slog.String("destination", d.Name))...)
+			a.uplink.remember(d.PointCode, e.Status.Condition)
 		}
-		n.learn(now, d, e.Status)
+		n.learn(now, a.route(), d, e.Status)
 	}
 }
 

@@ -110,13 +110,21 @@ func (r *routes) review(now time.Time, d *destination) {
 	r.onStatus(now, status)
 }
 
-// learn takes what one route reports of a destination. What is about its state depends on the other routes.
-func (r *routes) learn(now time.Time, d *destination, s mtp3.Status) {
-	if s.Destination = d.PointCode; s.Condition >= mtp3.Congested {
-		r.onStatus(now, s)
-	} else {
+// learn takes what one route reports of a destination. What that means for the users depends on the other
+// routes, unless it is about a user part (RFC 4666 §4.5.2.2).
+func (r *routes) learn(now time.Time, from route, d *destination, s mtp3.Status) {
+	switch s.Destination = d.PointCode; {
+	case s.Condition < mtp3.Congested:
 		r.review(now, d)
+	case s.Condition > mtp3.Congested || !r.bypasses(from, d):
+		r.onStatus(now, s)
 	}
+}
+
+// bypasses reports whether other routes carry all of a destination's traffic.
+func (r *routes) bypasses(way route, d *destination) bool {
+	best, err := r.best(d.PointCode)
+	return err == nil && !slices.Contains(best, way)
 }
 
 // describe returns how the log tells of a report.

@@ -2,6 +2,7 @@
 package ss7
 
 import (
+	"errors"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
+	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
 // managementSSN stands for a whole point in SCCP's events.
@@ -72,11 +74,14 @@ type Node struct {
 func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config, user tcap.User) (*Node, error) {
 	n := &Node{routes: routes{cfg: cfg, loop: l, network: network, log: log}}
 	settings := cfg.sccp()
-	settings.Send, settings.Notify = n.transfer, n.deliver
+	settings.Send, settings.Notify = n.send, n.deliver
 	n.sccp = sccp.NewNode(settings)
 	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: func(now time.Time, u sccp.Unitdata) error {
 		n.tcapTimer.Touch()
 		n.sccpTimer.Touch()
+		if u.Called.RouteOnTitle && cfg.Title.Format != sccp.NoTitle && u.Calling.Title.Digits == cfg.Title.Digits {
+			u.Calling.RouteOnTitle = true // as it was called, since the peer may not reach our point code (Q.714 §2.7.3)
+		}
 		if !u.Calling.RouteOnTitle && !u.Called.RouteOnTitle { // as the ASE annex's appendix B has it, in answers too
 			u.Calling.PointCode, u.Calling.HasPointCode, u.Called.HasPointCode = cfg.PointCode, true, false
 		}
@@ -87,6 +92,15 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 		return nil, err
 	}
 	return n, nil
+}
+
+// send lets SCCP tell a backlog from a failure, for which it would turn to another entity.
+func (n *Node) send(now time.Time, t mtp3.Transfer) error {
+	err := n.transfer(now, t)
+	if errors.Is(err, ua.ErrCongested) {
+		return &sccp.DeliveryError{Cause: sccp.NetworkCongestion, Err: err}
+	}
+	return err
 }
 
 func (n *Node) receive(now time.Time, t mtp3.Transfer) error {

@@ -157,7 +157,7 @@ func TestReportsChooseTheRouteAndOnlyTheLastIsAPause(t *testing.T) {
 	n.expectTakers(us, 3, "a")
 	n.report(b, 2, mtp3.Available)
 	n.report(a, 2, mtp3.Available)
-	n.report(b, 3, mtp3.Congested)
+	n.report(a, 3, mtp3.Congested)
 	n.report(a, 3, mtp3.UserUnequipped)
 	n.expectTold(us, "2 unavailable", "2 available", "3 congested", "3 user part unequipped")
 	n.expectLogged(us, `msg="no route left" peer=two`)

@@ -10,6 +10,7 @@ import (
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sctp"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
@@ -55,6 +56,19 @@ type uplink struct {
 	pool         *pool   // if they share one
 	routes       []route // the pool, or else the associations
 	stopped      bool
+
+	impaired []mtp3.PointCode // the configured destinations that its SGP last reported unavailable or restricted
+}
+
+// remember keeps a report beyond the association that it came on.
+func (u *uplink) remember(pc mtp3.PointCode, c mtp3.Condition) {
+	if u.Options.Role != ua.ASP || c >= mtp3.Congested {
+		return
+	}
+	u.impaired = slices.DeleteFunc(u.impaired, func(other mtp3.PointCode) bool { return other == pc })
+	if c != mtp3.Available {
+		u.impaired = append(u.impaired, pc)
+	}
 }
 
 func (u *uplink) spec() transport.Spec {
