@@ -7,7 +7,7 @@ import "time"
 // Store keeps entries durably. One goroutine at a time uses it.
 type Store interface {
 	// Recover is called once, before any Commit. It marks the entries that have no outcome as interrupted
-	// and in doubt, and gives visit the latest entry of each peer's path, unless that is inbound or a Reset
+	// and in doubt, and gives visit the latest entry of each peer's path that is not inbound, unless a Reset
 	// has followed it. It returns the highest ID that has ever been used.
 	Recover(visit func(e *Entry)) (lastID int64, err error)
 	// Commit returns once the batch would survive a loss of power. After an error it is given the same
