@@ -40,6 +40,7 @@ type Config struct {
 	LegacyNSPs []LegacyNSP
 	Inbound    []Inbound
 	Trace      trace.Config // with no File, there is none
+	Journal    Journal
 	Warnings   Problems
 }
 

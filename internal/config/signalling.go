@@ -35,9 +35,7 @@ func (r *reader) readNode() {
 	set(t, "sccp_management", &n.Manage, boolean)
 	set(t, "status_test", &n.StatusTest, duration(100*time.Millisecond, 20*time.Minute))
 	set(t, "reassembly", &n.Reassembly, duration(100*time.Millisecond, time.Minute))
-	if set(t, "state_dir", new(string), r.path) {
-		t.warn("state_dir", "has no effect: this version keeps no journal")
-	}
+	r.readJournal(t)
 	if console := r.root.sub("console"); set(console, "listen", new(string), text(parseListenAddress)) {
 		console.warn("listen", "has no effect: this version has no console")
 	}
