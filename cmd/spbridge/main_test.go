@@ -57,8 +57,8 @@ func TestWrongUsageHasItsOwnStatus(t *testing.T) {
 // deployment is the example configuration, on free ports, with a simulated NSP.
 type deployment struct {
 	*testing.T
-	nsp, gateway *proctest.Process
-	stp, xot     string
+	nsp, gateway   *proctest.Process
+	file, stp, xot string
 }
 
 func deploy(t *testing.T, nspFlags ...string) *deployment { return deployEdited(t, nil, nspFlags...) }
@@ -70,12 +70,12 @@ func deployEdited(t *testing.T, edits []string, nspFlags ...string) *deployment 
 	t.Parallel()
 	d := &deployment{T: t, nsp: proctest.Start(t, "spbridge", append([]string{"sim", "nsp", "--listen", "127.0.0.1:0"}, nspFlags...)...)}
 	d.stp = d.nsp.Await(`listening.* address=(\S+)`)
-	file := filepath.Join(t.TempDir(), "gateway.toml")
+	d.file = filepath.Join(t.TempDir(), "gateway.toml")
 	text := strings.NewReplacer(append(edits, "127.0.0.1:2905", d.stp, "127.0.0.1:1998", "127.0.0.1:0")...).Replace(config.Example)
-	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
+	if err := os.WriteFile(d.file, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	d.gateway = proctest.Start(t, "spbridge", "run", "-c", file)
+	d.gateway = proctest.Start(t, "spbridge", "run", "-c", d.file)
 	d.xot = d.gateway.Await(`listening.* address=(\S+)`)
 	d.gateway.Await("uplink active")
 	return d

@@ -10,6 +10,8 @@ import (
 
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/gateway"
+	"github.com/spbridge/spbridge/internal/journal"
+	"github.com/spbridge/spbridge/internal/journal/sqlite"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/trace"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -38,13 +40,22 @@ func serve(p *process.Process, cfg *config.Config) error {
 	for _, w := range cfg.Warnings {
 		p.Log.Warn("configuration", "file", w.File, "line", w.Line, "key", w.Key, "warning", w.Message)
 	}
+	var store journal.Store
+	if j := cfg.Journal; j.Dir != "" {
+		opened, err := sqlite.Open(sqlite.Config{Dir: j.Dir, MaxAge: j.MaxAge, MaxSize: j.MaxSize})
+		if err != nil {
+			return err
+		}
+		store = opened
+		defer opened.Close() // every commit is durable already
+	}
 	var t *trace.Trace
 	var network transport.Network = p.Sockets
 	if cfg.Trace.File != "" {
 		network = transport.Tap(p.Loop, network, func(now time.Time, f transport.Flow) transport.Watcher { return t.Observe(now, f) })
 	}
 	err := p.Run(func(now time.Time) (process.Stop, error) {
-		g, err := gateway.Start(p.Loop, network, p.Log, cfg, nil)
+		g, err := gateway.Start(p.Loop, network, p.Log, cfg, store)
 		if err == nil && cfg.Trace.File != "" { // only now, so that a second start does not take the first one's trace
 			if t, err = trace.Open(cfg.Trace, p.Log.Logger); err != nil {
 				g.Stop(now, func() {})
