@@ -32,6 +32,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 		Action:                    needsCommand,
 		Commands: withUsageErrors(
 			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(),
+			decodeCommand(),
 			&cli.Command{
 				Name: "sim", Usage: "play the terminal or the NSP, to commission one side before the other exists",
 				Action: needsCommand, Subcommands: withUsageErrors(nsspCommand(), nspCommand()),

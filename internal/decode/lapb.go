@@ -1,0 +1,154 @@
+package decode
+
+import (
+	"fmt"
+	"hash/crc32"
+
+	"github.com/spbridge/spbridge/x25"
+	"github.com/spbridge/spbridge/x25/lapb"
+)
+
+// order is where a numbered frame or packet stands among those before it.
+type order uint8
+
+const (
+	inOrder  order = iota
+	repeated       // it has been seen
+	ahead          // one before it has not
+)
+
+// sequence follows the send numbers of one direction.
+type sequence struct {
+	known bool
+	next  uint8
+	sums  [128]uint32 // of the last content with each number
+}
+
+func (s *sequence) place(n uint8, content []byte) order {
+	switch {
+	case !s.known || n == s.next:
+		return inOrder
+	case s.sums[n] == crc32.ChecksumIEEE(content)|1:
+		return repeated
+	default:
+		return ahead
+	}
+}
+
+func (s *sequence) accept(n, mask uint8, content []byte) {
+	s.known, s.next, s.sums[n] = true, (n+1)&mask, crc32.ChecksumIEEE(content)|1
+}
+
+func numberMask(modulo128 bool) uint8 {
+	if modulo128 {
+		return 127
+	}
+	return 7
+}
+
+// link is the state of a LAPB line.
+type link struct {
+	modeSeen, extended bool
+	sent               [2]sequence
+	acknowledged       [2]uint8
+}
+
+const linkSize = 1100
+
+// guessMode is for a capture that starts after the SABM or SABME.
+func (l *link) guessMode(b []byte) {
+	switch {
+	case l.modeSeen || len(b) < 2 || b[1]&3 == 3:
+	case b[1]&1 == 1:
+		l.extended, l.modeSeen = len(b) == 3, true
+	default:
+		_, basic := x25.Parse(b[2:])
+		if _, extended := x25.Parse(from(b, 3)); (basic == nil) != (extended == nil) {
+			l.extended = extended == nil
+		}
+	}
+}
+
+// follow does as the receiver does, which discards an I frame that is out of sequence (X.25 §2.4.5.4).
+// Missed says that the peer's N(R) shows that it has had frames that the capture has not.
+func (l *link) follow(f lapb.Frame, side uint8) (o order, missed bool) {
+	mask := numberMask(l.extended)
+	switch f.Kind {
+	case lapb.SABM, lapb.SABME:
+		*l = link{modeSeen: true, extended: f.Kind == lapb.SABME, sent: [2]sequence{{known: true}, {known: true}}}
+	case lapb.I:
+		s := &l.sent[side]
+		if o = s.place(f.NS, f.Info); o == inOrder {
+			if !s.known { // earlier frames may still be unacknowledged
+				l.acknowledged[side] = (f.NS + 2) & mask
+			}
+			s.accept(f.NS, mask, f.Info)
+		}
+		fallthrough
+	case lapb.RR, lapb.RNR, lapb.REJ:
+		peer, last := &l.sent[1-side], l.acknowledged[1-side]
+		if missed = peer.known && (f.NR-last)&mask > (peer.next-last)&mask; missed {
+			peer.known = false
+		}
+		l.acknowledged[1-side] = f.NR
+	}
+	return o, missed
+}
+
+func (d *Decoder) lapb(b []byte) error {
+	flow := d.in.Flow
+	l, ok := d.links.Get(flow.ID)
+	if !ok {
+		l = new(link)
+	}
+	l.guessMode(b)
+	frame, err := lapb.Parse(b, l.extended)
+	if err != nil {
+		d.data(b)
+		return err
+	}
+	var o order
+	if flow.ID != 0 {
+		var missed bool
+		if d.links.Put(flow.ID, l, linkSize); flow.From != "" {
+			o, missed = l.follow(frame, flow.Side)
+		}
+		if missed {
+			d.caution("N(R) acknowledges frames that are not in the capture")
+		}
+	}
+	d.describeFrame(frame, o)
+	if frame.Kind != lapb.I || o == repeated {
+		return nil
+	}
+	return d.x25(frame.Info, o)
+}
+
+func (d *Decoder) describeFrame(frame lapb.Frame, o order) {
+	name, details := frame.Kind.String(), ""
+	f := group("lapb", text("type", key(name)), number("address", frame.Address), flag("pf", frame.PF))
+	switch frame.Kind {
+	case lapb.I:
+		f.add(number("ns", frame.NS))
+		details = fmt.Sprintf(" ns=%d", frame.NS)
+		fallthrough
+	case lapb.RR, lapb.RNR, lapb.REJ:
+		f.add(number("nr", frame.NR))
+		details += fmt.Sprintf(" nr=%d", frame.NR)
+	case lapb.FRMR:
+		f.addOctets("information", frame.Info)
+		details = fmt.Sprintf(" %x", frame.Info)
+	}
+	if frame.PF {
+		details += " P/F"
+	}
+	switch o {
+	case repeated:
+		f.add(flag("retransmitted", true))
+		name += " again"
+	case ahead:
+		f.add(flag("out_of_sequence", true))
+		details += " out of sequence"
+	}
+	d.layer(f, "LAPB "+name, details)
+}

@@ -1,0 +1,168 @@
+package decode
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spbridge/spbridge/internal/wire"
+	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
+	"github.com/spbridge/spbridge/sigtran/tcap"
+)
+
+const (
+	sccpLayer wire.Layer = "sccp"
+
+	managementSSN     = 1
+	userManagementSSN = 246 // of NTT's ASE (appendix B)
+	segmentsSize      = 256 // without their data
+)
+
+var subsystemMessages = map[byte]string{1: "SSA", 2: "SSP", 3: "SST", 4: "SOR", 5: "SOG", 6: "SSC"}
+
+func (d *Decoder) sccp(t mtp3.Transfer) error {
+	if len(t.Data) > 0 && otherMessages[t.Data[0]].name != "" {
+		return d.otherSCCP(t.Data)
+	}
+	if d.form == wideForm { // whose addresses are laid out differently
+		d.data(t.Data)
+		return nil
+	}
+	m, err := sccp.Parse(t.Data, d.form.variant())
+	if err != nil {
+		d.data(t.Data)
+		return err
+	}
+	f := group("sccp", text("type", key(m.Type.String())))
+	called, to := d.address("called", &m.Called)
+	calling, origin := d.address("calling", &m.Calling)
+	details, returned := " "+origin+" > "+to, m.Type == sccp.UDTS || m.Type == sccp.XUDTS
+	if returned {
+		f.add(number("return_cause", m.Cause).noting(m.Cause.String()))
+		details += " cause=" + m.Cause.String()
+	} else {
+		f.add(number("class", bit(m.InSequence)), flag("return_on_error", m.ReturnOnError))
+	}
+	if m.Type == sccp.XUDT || m.Type == sccp.XUDTS {
+		f.add(number("hops", m.Hops))
+	}
+	f.add(called, calling)
+	whole := !m.Segmented || m.Segment.First && m.Segment.Remaining == 0
+	if s := m.Segment; m.Segmented {
+		f.add(group("segment", flag("first", s.First), number("remaining", s.Remaining), number("reference", s.Reference)))
+		details += fmt.Sprintf(" segment remaining=%d", s.Remaining)
+	}
+	switch d.layer(f, m.Type.String(), details); {
+	case !whole && returned: // only the first segment comes back
+		d.data(m.Data)
+	case whole || d.reassemble(t, &m):
+		return d.subsystem(&m, returned)
+	}
+	return nil
+}
+
+func (d *Decoder) address(name string, a *sccp.Address) (f Field, brief string) {
+	f = group(name, flag("route_on_title", a.RouteOnTitle))
+	if a.HasPointCode {
+		f.add(d.pointCode("pc", a.PointCode))
+	}
+	if a.SSN != 0 {
+		f.add(number("ssn", a.SSN))
+		brief = fmt.Sprint("ssn=", a.SSN)
+	}
+	if t := &a.Title; t.Format != sccp.NoTitle {
+		title := group("title", number("format", t.Format), text("digits", t.Digits.String()))
+		if t.Format >= sccp.TitleType {
+			title.add(number("translation_type", t.TranslationType))
+		}
+		if t.Format >= sccp.TitleTypePlan {
+			title.add(number("numbering_plan", t.NumberingPlan))
+		}
+		if t.Format == sccp.TitleNature || t.Format == sccp.TitleTypePlanNature {
+			title.add(number("nature", t.Nature))
+		}
+		f.add(title)
+		brief = strings.TrimSpace(brief + " gt=" + t.Digits.String())
+	}
+	if brief == "" {
+		brief = "-"
+	}
+	return f, brief
+}
+
+// subsystem decodes data for its user. TCAP is known by its look, as any subsystem may use it.
+func (d *Decoder) subsystem(m *sccp.Message, returned bool) error {
+	if m.Called.SSN == managementSSN {
+		return d.scmg(m.Data)
+	}
+	isNTT := func(ssn uint8) bool { return ssn == ase.SSN || ssn == userManagementSSN }
+	ntt := isNTT(m.Called.SSN) || isNTT(m.Calling.SSN)
+	message, err := tcap.Parse(m.Data)
+	if err != nil && !ntt && (message.Type&0xF8 != 0x60 || message.OTID.Octets+message.DTID.Octets == 0) {
+		d.data(m.Data)
+		return nil
+	}
+	if err = d.tcap(m.Data, ntt); returned { // its data may have been cut to fit
+		d.out.Label = m.Type.String() + " of " + d.out.Label
+		return nil
+	}
+	return err
+}
+
+// scmg reads a message of SCCP management (Q.713 §5).
+func (d *Decoder) scmg(b []byte) error {
+	if len(b) < 5 {
+		d.data(b)
+		return sccpLayer.Errorf("management", "the message is cut short at %d octets", len(b))
+	}
+	name, pc := nameIn(subsystemMessages, "format", b[0]), mtp3.PointCode(le.Uint16(b[2:]))&d.form.variant().MaxPointCode()
+	f := group("scmg", text("type", key(name)), number("ssn", b[1]), d.pointCode("pc", pc), number("multiplicity", b[4]&3))
+	if name == "SSC" && len(b) > 5 {
+		f.add(number("congestion_level", b[5]&0x0F))
+	}
+	d.layer(f, "SCMG "+name, fmt.Sprintf(" ssn=%d pc=%d", b[1], pc))
+	return nil
+}
+
+// segmentKey is what Q.714 §4.1.1.2 tells messages apart by, but for the called point: a relay's
+// capture has each segment on its way in and on its way out.
+type segmentKey struct {
+	opc, dpc  mtp3.PointCode
+	calling   sccp.Address
+	reference uint32
+}
+
+type segments struct {
+	began     int // the frame of the first
+	remaining uint8
+	data      []byte
+}
+
+// reassemble reports whether m completes a message, whose data it then has.
+func (d *Decoder) reassemble(t mtp3.Transfer, m *sccp.Message) bool {
+	key := segmentKey{t.OPC, t.DPC, m.Calling, m.Segment.Reference}
+	s, ok := d.segments.Get(key)
+	switch {
+	case ok && !m.Segment.First && m.Segment.Remaining == s.remaining: // seen on a second link
+		return false
+	case m.Segment.First:
+		if ok && s.remaining != m.Segment.Remaining {
+			d.abandonSegments(s)
+		}
+		s = &segments{began: d.in.Frame}
+	case !ok || m.Segment.Remaining != s.remaining-1:
+		d.caution("an earlier segment is missing")
+		d.data(m.Data)
+		return false
+	}
+	if s.remaining, s.data = m.Segment.Remaining, append(s.data, m.Data...); s.remaining > 0 {
+		d.segments.Put(key, s, segmentsSize+cap(s.data))
+		return false
+	}
+	d.segments.Delete(key)
+	m.Data = s.data
+	return true
+}
+
+func (d *Decoder) abandonSegments(s *segments) { d.unfinished(s.began, "segmented SCCP message") }

@@ -1,0 +1,131 @@
+package decode
+
+import (
+	"cmp"
+
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
+)
+
+// form is a variant of SS7 as far as messages show it.
+type form uint8
+
+const (
+	unknownForm form = iota
+	ituForm
+	ttcForm
+	wideForm // ANSI or China, with point codes of 24 bits
+)
+
+var (
+	formNames  = [...]string{ituForm: "itu", ttcForm: "ttc", wideForm: "24-bit"}
+	labelSizes = [...]int{ituForm: 4, ttcForm: 5, wideForm: 7}
+)
+
+func formOf(v mtp3.Variant) form {
+	if v == mtp3.ITU {
+		return ituForm
+	}
+	return ttcForm
+}
+
+// variant is for the codecs. When in doubt it is TTC, which masks no bit of a point code.
+func (f form) variant() mtp3.Variant {
+	if f == ituForm {
+		return mtp3.ITU
+	}
+	return mtp3.TTC
+}
+
+func (d *Decoder) expectedForm() form {
+	shown, _ := d.forms.Get(d.in.Flow.ID)
+	return cmp.Or(shown, d.given, d.latest)
+}
+
+// learn takes note that the message can only be of this form.
+func (d *Decoder) learn(f form) {
+	d.form, d.latest = f, f
+	d.forms.Put(d.in.Flow.ID, f, 0)
+}
+
+// learnFromWidth is for point codes that come as numbers, which are right whatever the variant.
+func (d *Decoder) learnFromWidth(pc mtp3.PointCode) {
+	switch {
+	case pc > mtp3.TTC.MaxPointCode():
+		d.learn(wideForm)
+	case pc > mtp3.ITU.MaxPointCode() && d.form != wideForm:
+		d.learn(ttcForm)
+	}
+}
+
+// learnFromLabel finds the length of routing label behind which the message makes sense. The expected
+// one has the benefit of any doubt.
+func (d *Decoder) learnFromLabel(service mtp3.Service, b []byte) {
+	for _, f := range [...]form{d.form, ituForm, ttcForm, wideForm} {
+		if f != unknownForm && makesSense(service, f, from(b, labelSizes[f])) {
+			d.learn(f)
+			return
+		}
+	}
+	if d.form == unknownForm {
+		d.form = ituForm
+		d.caution("the variant cannot be told yet, and is taken for itu; --variant can state it")
+	}
+}
+
+func (d *Decoder) checkForm() {
+	switch {
+	case d.form == wideForm:
+		d.caution("the point codes have 24 bits, as in ANSI or China, which is not supported")
+	case d.given != unknownForm && d.form != d.given:
+		d.caution("the variant given is %s, but this fits only %s and is decoded as that", formNames[d.given], formNames[d.form])
+	}
+}
+
+func makesSense(service mtp3.Service, f form, b []byte) bool {
+	switch {
+	case len(b) < 2:
+		return false
+	case service == mtp3.SCCP && f == wideForm:
+		return len(b) > 5 && sccp.Type(b[0]) == sccp.UDT && b[2] == 3 && int(b[3]) == 3+int(b[5])
+	case service == mtp3.SCCP:
+		_, err := sccp.Parse(b, f.variant())
+		return err == nil || isConnectionOriented(b)
+	case service == serviceISUP:
+		return isISUP(b[2:])
+	case service > serviceSpecialTest:
+		return false
+	case f == ttcForm:
+		return b[0] == 0 && service != serviceManagement && len(b) == 4 && (b[1] == headingSRT || b[1] == headingSRA)
+	default:
+		return service != serviceManagement && (b[0] == headingSLTM || b[0] == headingSLTA) && len(b) == 2+int(b[1]>>4)
+	}
+}
+
+// isISUP knows the commonest messages by their first pointer (Q.763).
+func isISUP(b []byte) bool {
+	const iam, acm, anm, rel, rlc = 0x01, 0x06, 0x09, 0x0C, 0x10
+	if len(b) < 2 {
+		return false
+	}
+	switch b[0] {
+	case iam:
+		return len(b) > 9 && b[6] == 2 && 9+int(b[8]) <= len(b)
+	case acm:
+		return len(b) == 4 && b[3] == 0
+	case anm, rlc:
+		return len(b) == 2 && b[1] == 0
+	case rel:
+		return len(b) > 5 && b[1] == 2 && 4+int(b[3]) <= len(b)
+	default:
+		return false
+	}
+}
+
+func (d *Decoder) pointCode(name string, pc mtp3.PointCode) Field {
+	f := number(name, pc)
+	if v := d.form.variant(); (d.form == ituForm || d.form == ttcForm) && pc <= v.MaxPointCode() {
+		f.Note = v.Notation().Format(pc)
+	}
+	return f
+}
