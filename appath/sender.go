@@ -44,33 +44,77 @@ type pending struct {
 
 // Request sends r on the next free path, which it returns. EventResponse or EventFailed follows.
 func (e *Endpoint) Request(now time.Time, r Request) (path uint8, err error) {
-	m := Message{UserClass: r.UserClass, Type: r.Type}
-	switch {
-	case len(r.Data) > MaxData:
-		return 0, ErrTooLong
-	case r.Timeout <= 0 || r.Retries < 0 || r.Retries > MaxRetries:
-		return 0, fmt.Errorf("appath: a request needs a time-out and 0 to %d retries", MaxRetries)
-	case r.Type == RSET:
-		return 0, layer.Errorf("MSCD", "RSET is not for the user to send")
-	}
-	if err := e.cfg.Profile.check(&m, e.cfg.Role); err != nil {
+	if err := e.checkRequest(&r); err != nil {
 		return 0, err
 	}
-	if e.blocked {
-		return 0, ErrBlocked
-	}
 	for range pathsPerRole { // §3.2 (2)
-		i := e.nextPath
-		e.nextPath = (i + 1) % pathsPerRole
-		if s := &e.senders[i]; s.state == free {
-			m.Path, m.Counter, m.Data = e.cfg.Role.firstPath()+i, s.counter, bytes.Clone(r.Data)
-			e.enter(s, awaiting)
-			s.pending = &pending{m, r.Timeout, r.Retries}
-			e.transmit(now, s, &m, r.Timeout)
-			return m.Path, nil
+		path = e.cfg.Role.firstPath() + e.nextPath
+		e.nextPath = (e.nextPath + 1) % pathsPerRole
+		if e.senders[path%pathsPerRole].state == free {
+			e.begin(now, path, &r)
+			return path, nil
 		}
 	}
 	return 0, ErrBusy
+}
+
+// RequestOn is Request with a given path and counter. A free path that stands at another counter is reset
+// first: the error is then ErrBusy, until EventReady has come.
+func (e *Endpoint) RequestOn(now time.Time, path, counter uint8, r Request) error {
+	s := &e.senders[path%pathsPerRole]
+	switch err := e.checkRequest(&r); {
+	case err != nil:
+		return err
+	case !e.sendsOn(path) || s.state == unused:
+		return layer.Errorf("APNO", "path %d is not a send path", path)
+	case counter > counterMask:
+		return layer.Errorf("SQCT", "counter %d is above 127", counter)
+	case s.state != free:
+		return ErrBusy
+	case s.counter != counter:
+		e.Reset(now, path, counter)
+		return ErrBusy
+	}
+	e.begin(now, path, &r)
+	return nil
+}
+
+// Reset resets a send path, if it is free, so that its next request carries counter. EventReady follows.
+func (e *Endpoint) Reset(now time.Time, path, counter uint8) {
+	if s := &e.senders[path%pathsPerRole]; e.sendsOn(path) && s.state == free {
+		if !e.cfg.ResetKeepsCounter {
+			counter--
+		}
+		s.counter = counter & counterMask
+		e.enter(s, resetDue)
+		e.Resume(now)
+	}
+}
+
+func (e *Endpoint) checkRequest(r *Request) error {
+	switch {
+	case len(r.Data) > MaxData:
+		return ErrTooLong
+	case r.Timeout <= 0 || r.Retries < 0 || r.Retries > MaxRetries:
+		return fmt.Errorf("appath: a request needs a time-out and 0 to %d retries", MaxRetries)
+	case r.Type == RSET:
+		return layer.Errorf("MSCD", "RSET is not for the user to send")
+	}
+	if err := e.cfg.Profile.check(&Message{UserClass: r.UserClass, Type: r.Type}, e.cfg.Role); err != nil {
+		return err
+	}
+	if e.blocked {
+		return ErrBlocked
+	}
+	return nil
+}
+
+func (e *Endpoint) begin(now time.Time, path uint8, r *Request) {
+	s := &e.senders[path%pathsPerRole]
+	m := Message{UserClass: r.UserClass, Path: path, Counter: s.counter, Type: r.Type, Data: bytes.Clone(r.Data)}
+	e.enter(s, awaiting)
+	s.pending = &pending{m, r.Timeout, r.Retries}
+	e.transmit(now, s, &m, r.Timeout)
 }
 
 // Resume sends the resets that were held back. Call it when Config.Idle may have become true.

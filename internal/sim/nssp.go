@@ -32,6 +32,8 @@ type NSSP struct {
 	*station.Station
 	// Answer, if set, gives the response to a request of the NSP's. Otherwise that has no data.
 	Answer func(request appath.Message) []byte
+	// Ready, if set, is told when a path may have become free.
+	Ready func(now time.Time)
 
 	lines   []line.Line
 	waiting []order   // for a free path
@@ -82,6 +84,24 @@ func (t *NSSP) Submit(now time.Time, r appath.Request, done Done) {
 	t.pump(now)
 }
 
+// Send sends a request at once, or fails as [appath.Endpoint.Request] does.
+func (t *NSSP) Send(now time.Time, r appath.Request, done Done) error {
+	path, err := t.Request(now, r)
+	if err == nil {
+		t.sent[path] = done
+	}
+	return err
+}
+
+// SendOn is Send with a given path and counter.
+func (t *NSSP) SendOn(now time.Time, path, counter uint8, r appath.Request, done Done) error {
+	err := t.RequestOn(now, path, counter, r)
+	if err == nil {
+		t.sent[path] = done
+	}
+	return err
+}
+
 // Stop clears the calls and closes the lines, which has happened once Stopped reports true.
 func (t *NSSP) Stop(now time.Time) {
 	t.Clear(now)
@@ -115,14 +135,15 @@ func (t *NSSP) notify(now time.Time, e appath.Event) {
 func (t *NSSP) pump(now time.Time) {
 	for len(t.waiting) > 0 {
 		o := t.waiting[0]
-		path, err := t.Request(now, o.request)
+		err := t.Send(now, o.request, o.done)
 		if errors.Is(err, appath.ErrBusy) || errors.Is(err, appath.ErrBlocked) {
 			return
 		}
 		if t.waiting = t.waiting[1:]; err != nil {
 			o.done(now, appath.Message{}, err)
-		} else {
-			t.sent[path] = o.done
 		}
+	}
+	if t.Ready != nil {
+		t.Ready(now)
 	}
 }
