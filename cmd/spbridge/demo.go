@@ -3,12 +3,14 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"os"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/demo"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/session"
 	"github.com/spbridge/spbridge/internal/trace"
 	"github.com/spbridge/spbridge/internal/transport"
 )
@@ -21,6 +23,7 @@ func demoCommand() *cli.Command {
 		Usage: "run a terminal, the gateway and an NSP on this machine, and draw what they say",
 		Flags: append([]cli.Flag{
 			&cli.PathFlag{Name: "trace", Usage: "record both sides in the pcapng `FILE`"},
+			&cli.PathFlag{Name: "record", Usage: "write the terminal's orders and their responses to the session `FILE`"},
 			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			choice(&options.Transport, "transport", "sctp-udp", "the uplink's transport", transport.Protocols),
 			sole("protocol", "m3ua", "the uplink's protocol"),
@@ -29,6 +32,15 @@ func demoCommand() *cli.Command {
 		Action: func(c *cli.Context) (err error) {
 			p := newProcess(c, logging)
 			defer p.Close()
+			if c.IsSet("record") {
+				f, openErr := createPrivate(c.Path("record"))
+				if openErr != nil {
+					return fmt.Errorf("record: %w", openErr)
+				}
+				w := session.NewWriter(f)
+				options.Record = w.Write
+				defer func() { err = cmp.Or(err, w.Flush(), f.Close()) }()
+			}
 			if !c.IsSet("trace") {
 				return demo.Run(p, c.App.Writer, options)
 			}
@@ -40,4 +52,21 @@ func demoCommand() *cli.Command {
 			return cmp.Or(demo.Run(p, c.App.Writer, options), t.Close())
 		},
 	}
+}
+
+// createPrivate makes a file that only its owner can read, even if it was there before.
+func createPrivate(path string) (*os.File, error) {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	info, err := f.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		err = f.Chmod(0o600)
+	}
+	if err != nil {
+		_ = f.Close()
+		return nil, err
+	}
+	return f, nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/nullmodem"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/session"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -20,6 +21,7 @@ import (
 
 const (
 	paths      = 128 // in each direction
+	userClass  = 6
 	subscriber = "0312345678"
 	retransmit = time.Second
 )
@@ -28,8 +30,9 @@ const (
 type Options struct {
 	Variant   mtp3.Variant
 	Transport transport.Protocol
-	Serial    bool               // the terminal is on a pty with LAPB, not on XOT
-	Trace     transport.Observer // optional
+	Serial    bool                            // the terminal is on a pty with LAPB, not on XOT
+	Trace     transport.Observer              // optional
+	Record    func(e *session.Exchange) error // optional; is given each order with its response
 }
 
 // scene is one order.
@@ -105,11 +108,14 @@ func (s *stage) title(text string) { s.printf("\n%s", text) }
 
 func (s *stage) play(sc scene) (wrong error) {
 	answered := false
+	e := session.Exchange{Calling: calling, Type: sc.Type, UserClass: userClass, Request: sc.Data, Expect: session.Response}
 	s.title(sc.title)
 	err := s.step("the response", func(now time.Time) error {
-		s.loseResponse = sc.loseResponse
-		request := appath.Request{Type: sc.Type, UserClass: 6, Data: sc.Data, Timeout: retransmit, Retries: appath.MaxRetries}
-		s.terminal.Submit(now, request, func(_ time.Time, response appath.Message, err error) {
+		s.loseResponse, e.At = sc.loseResponse, now
+		request := appath.Request{Type: sc.Type, UserClass: userClass, Data: sc.Data, Timeout: retransmit, Retries: appath.MaxRetries}
+		s.terminal.Submit(now, request, func(now time.Time, response appath.Message, err error) {
+			e.Took, e.Response = now.Sub(e.At), bytes.Clone(response.Data)
+			e.Path, e.Counter, e.HasPath, e.HasCounter = response.Path, response.Counter, true, true
 			answered, wrong = true, sc.Check(response.Data, err)
 		})
 		return nil
@@ -121,5 +127,8 @@ func (s *stage) play(sc scene) (wrong error) {
 		s.note(terminalSide, "The stored response is sent again:")
 		s.note(terminalSide, "the NSP is not asked a second time.")
 	}
-	return wrong
+	if wrong != nil || s.Record == nil {
+		return wrong
+	}
+	return s.Record(&e)
 }

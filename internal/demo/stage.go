@@ -24,6 +24,8 @@ const (
 	patience = 30 * time.Second
 )
 
+var calling, _ = x25.ParseAddress(callingAddress)
+
 const configuration = `
 node = { variant = "%v", point_code = %d }
 line = [{ name = "line", %s }]
@@ -102,7 +104,7 @@ func (s *stage) networkUp() bool {
 func (s *stage) startTerminal(time.Time) (err error) {
 	cfg := sim.NSSPConfig{Calls: 1, Paths: appath.Config{Profile: appath.NSSPProfile()}}
 	cfg.Failed = func(time.Time, error) {} // the ladder shows what becomes of the call
-	cfg.Setup.Calling, _ = x25.ParseAddress(callingAddress)
+	cfg.Setup.Calling = calling
 	settings := line.Defaults(line.XOT, true)
 	if settings.Connect = s.gateway.LineAddr().String(); s.cable != nil {
 		settings.Type, settings.Connect, settings.Port.Path = line.Serial, "", s.cable.Port(1)
