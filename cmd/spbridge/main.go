@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/textfile"
 )
 
 // The exit statuses.
@@ -33,6 +34,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 		Commands: withUsageErrors(
 			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(),
 			decodeCommand(),
+			replayCommand(),
 			&cli.Command{
 				Name: "sim", Usage: "play the terminal or the NSP, to commission one side before the other exists",
 				Action: needsCommand, Subcommands: withUsageErrors(nsspCommand(), nspCommand()),
@@ -45,6 +47,10 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 	}
 	if problems, ok := errors.AsType[config.Problems](err); ok { // each starts with FILE:LINE, for editors
 		_, _ = fmt.Fprintln(stderr, problems)
+		return exitFailure
+	}
+	if mistakes, ok := errors.AsType[*textfile.Mistakes](err); ok {
+		_, _ = fmt.Fprintln(stderr, mistakes)
 		return exitFailure
 	}
 	_, _ = fmt.Fprintln(stderr, "spbridge:", err)

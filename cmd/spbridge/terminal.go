@@ -95,7 +95,7 @@ func (o *terminalOptions) complete(c *cli.Context) error {
 			add(line.Types[flag], name)
 		}
 	}
-	if o.Lines == nil {
+	if o.Lines == nil && !c.IsSet("listen") {
 		add(line.XOT, "127.0.0.1:1998")
 	}
 	if err := errors.Join(errs...); err != nil {
