@@ -32,7 +32,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 		OnUsageError:              wrongFlag,
 		Action:                    needsCommand,
 		Commands: withUsageErrors(
-			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(),
+			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(), journalCommand(),
 			decodeCommand(),
 			replayCommand(),
 			&cli.Command{

@@ -30,6 +30,15 @@ const (
 // suffixes name the files of one database.
 var suffixes = []string{"", "-wal", "-shm", "-journal"}
 
+// Files returns the names of all that a journal in this folder may consist of.
+func Files(dir string) []string {
+	names := []string{filepath.Join(dir, lockName)}
+	for _, suffix := range suffixes {
+		names = append(names, filepath.Join(dir, fileName+suffix))
+	}
+	return names
+}
+
 // connect never creates the file. The mode is "ro" or "rw".
 func connect(file, mode string) (*sql.DB, error) {
 	path, err := filepath.Abs(file)

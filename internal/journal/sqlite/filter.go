@@ -51,6 +51,9 @@ func (f *Filter) from(within span, running bool) clause {
 		outcome, inDoubt = "iif(outcome = '', '"+string(journal.Interrupted)+"', outcome)", "1"
 	}
 	c := clause{"1", []any{within.first, within.last}}
+	if f.ID != 0 {
+		c.and("id = ?", f.ID)
+	}
 	if !f.Since.IsZero() {
 		c.and("started >= ?", nanoseconds(f.Since))
 	}

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// One step looks at so many entries, and drops no more octets than a quarter of the WAL's share.
-	pruneStep = 2000
+	// One step looks at so many entries, and ends once it has dropped so many octets.
+	stepEntries, stepOctets = 4096, 4 << 20
 	// entryOverhead is about what an entry takes beside its request and response.
 	entryOverhead = 100
 	// sweepPeriod is how often the entries that were spared are looked at again.
@@ -57,33 +57,31 @@ func (s *Store) prune(now time.Time) (more bool, err error) {
 	if s.cfg.MaxAge > 0 {
 		oldest = nanoseconds(now.Add(-s.cfg.MaxAge))
 	}
-	if pages > limit && free > 0 {
-		return true, s.shrink(min(pages-limit, free))
-	}
 	if now.Sub(s.sweep.began).Abs() >= sweepPeriod {
 		s.sweep = sweep{began: now}
 	}
 	// A sixteenth is kept free for what is committed before the next call.
-	tooLarge := pages-free > limit-limit/16
-	st, err := s.plan(oldest, nanoseconds(now), tooLarge)
+	excess := max(pages-free-(limit-limit/16), 0) * pageSize
+	st, err := s.plan(oldest, nanoseconds(now), excess)
 	if err == nil && st.spans != nil {
 		err = s.transact(func() error { return s.drop(st.spans, oldest) })
 	}
 	if err != nil {
 		return false, err
 	}
-	if s.sweep.after = st.after; tooLarge && !st.more { // only what was spared is left
+	if s.sweep.after = st.after; excess > 0 && !st.more { // only what was spared is left
 		s.sweep.after = 0
+	}
+	if !st.more && pages > limit && free > 0 {
+		return true, s.shrink(min(pages-limit, free))
 	}
 	return st.more || st.spans != nil && pages > limit, nil
 }
 
-func (s *Store) stepSize() int64 { return max(s.cfg.walSize()/4, pageSize) }
-
 // shrink gives free pages back to the file system. The checkpoint is what shortens the file.
 func (s *Store) shrink(pages int64) error {
 	err := s.transact(func() error {
-		return s.script(fmt.Sprintf("PRAGMA incremental_vacuum(%d)", min(pages, s.stepSize()/pageSize)))
+		return s.script(fmt.Sprintf("PRAGMA incremental_vacuum(%d)", min(pages, s.cfg.walSize()/4/pageSize+1)))
 	})
 	if err != nil {
 		return err
@@ -91,9 +89,13 @@ func (s *Store) shrink(pages int64) error {
 	return s.script("PRAGMA wal_checkpoint(PASSIVE)")
 }
 
-func (s *Store) plan(oldest, now int64, tooLarge bool) (st step, err error) {
+// plan chooses the entries that started before oldest, and any others that make up an excess of octets.
+func (s *Store) plan(oldest, now, excess int64) (st step, err error) {
 	var seen, octets int64
-	adjoins := false
+	adjoins, tooLarge, enough := false, excess > 0, int64(stepOctets)
+	if tooLarge {
+		enough = min(excess, enough)
+	}
 	st.after = s.sweep.after
 	err = each(s.conn, func(rows *sql.Rows) error {
 		var id, started, data int64
@@ -114,11 +116,11 @@ func (s *Store) plan(oldest, now int64, tooLarge bool) (st step, err error) {
 			return errEnough
 		}
 		seen++
-		if st.after, st.more = id, seen == pruneStep || octets >= s.stepSize(); st.more {
+		if st.after, st.more = id, seen == stepEntries || octets >= enough; st.more {
 			return errEnough
 		}
 		return nil
-	}, selectOldest, st.after, pruneStep)
+	}, selectOldest, st.after, stepEntries)
 	return st, err
 }
 
