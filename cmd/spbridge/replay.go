@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"slices"
 	"strconv"
@@ -101,6 +102,9 @@ func (o *replayOptions) complete(c *cli.Context) (err error) {
 		}
 	}
 	if o.asNSP {
+		if !c.IsSet("log-level") { // it waits, so say where it listens and who calls
+			o.logging.Level = slog.LevelInfo
+		}
 		o.terminal.line.Profile = x25.NSP()
 		o.terminal.line.LAPB.DTE = o.terminal.line.LAPB.DTE && c.IsSet("role")
 	}

@@ -88,7 +88,7 @@ func TestReplayOnASerialLine(t *testing.T) {
 func TestReplayAsTheNSP(t *testing.T) {
 	t.Parallel()
 	file := writeSession(t, "CRAT \"k=1\" -> \"\"\nDGET \"k\" -> \"k=1\"")
-	nsp := proctest.Start(t, "spbridge", "replay", "--as", "nsp", "--listen", "127.0.0.1:0", "--log-level", "info", file)
+	nsp := proctest.Start(t, "spbridge", "replay", "--as", "nsp", "--listen", "127.0.0.1:0", file)
 	d := &deployment{T: t, xot: nsp.Await(`listening.* address=(\S+)`)}
 	d.send("CRAT", "k=2").Expect(0, "RESN2 (no data)")
 	d.send("DGET", "k").Expect(0, `RESN2 "k=1"`)

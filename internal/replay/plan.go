@@ -181,7 +181,7 @@ func (p *Plan) pick(choices []string) (chosen []*Party, err error) {
 func (p *Plan) list() string {
 	var names []string
 	for _, party := range p.Parties {
-		names = append(names, fmt.Sprintf("%s (%s)", strconv.Quote(party.Name), count(party.orders, "order")))
+		names = append(names, fmt.Sprintf("%s (%s)", strconv.Quote(party.Name), countOrders(party.orders)))
 	}
 	return strings.Join(names, ", ")
 }

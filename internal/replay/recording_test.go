@@ -154,8 +154,10 @@ func FuzzCheck(f *testing.F) {
 		}
 		if plan, err := r.Check(Selection{AllTerminals: true}); err == nil {
 			played := 0
-			for range plan.All() {
-				played++
+			for _, err := range plan.All() {
+				if played++; err != nil {
+					t.Fatal(err)
+				}
 			}
 			if played != plan.Orders {
 				t.Errorf("%d orders were checked, and %d played", plan.Orders, played)

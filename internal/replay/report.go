@@ -52,7 +52,7 @@ func (r *Report) Print(w io.Writer, p Progress, cause error) error {
 		_, errs[0] = io.WriteString(w, `{"differences":[`)
 	}
 	if r.found != nil {
-		defer r.found.Close()
+		defer func() { _ = r.found.Close() }()
 		_, errs[1] = io.Copy(w, io.NewSectionReader(r.found, 0, wholeFile))
 	}
 	if r.JSON {
@@ -72,7 +72,7 @@ func (r *Report) Print(w io.Writer, p Progress, cause error) error {
 }
 
 func (p Progress) String() string {
-	text := fmt.Sprintf("%d of %s played: %d as recorded, %d different", p.Played, count(p.Total, "order"), p.Same, p.Different)
+	text := fmt.Sprintf("%d of %s played: %d as recorded, %d different", p.Played, countOrders(p.Total), p.Same, p.Different)
 	if p.Unanswered > 0 {
 		text += fmt.Sprintf(", %d in doubt", p.Unanswered)
 	}
@@ -89,11 +89,11 @@ func (p Progress) remainder() string {
 	return fmt.Sprintf("\nNothing from exchange %d on was sent; --from %[1]d goes on from there.", p.Resume)
 }
 
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
+func countOrders(n int) string {
+	if n == 1 {
+		return "1 order"
 	}
-	return fmt.Sprint(n, " ", noun)
+	return fmt.Sprint(n, " orders")
 }
 
 func (r *Report) text(f *Finding) string {

@@ -87,7 +87,9 @@ func (t *terminal) pump(now time.Time) {
 		return
 	}
 	t.timer.Stop()
-	for t.stalled = false; !t.halted && t.sendHead(now); {
+	t.stalled = false
+	for sent := true; sent && !t.halted; {
+		sent = t.sendHead(now)
 	}
 	if t.halted && len(t.open) == 0 && !t.finished {
 		t.finished = true
@@ -143,7 +145,7 @@ func (t *terminal) awaited(o *Order) bool {
 }
 
 func (t *terminal) send(now time.Time, o *Order) error {
-	if t.progress.Played == 0 && slices.ContainsFunc(t.stations, func(s *sim.NSSP) bool { return s.Calls() == 0 }) {
+	if t.progress.Played == 0 && !t.allUp() {
 		return appath.ErrBlocked
 	}
 	r := t.Request
@@ -153,6 +155,10 @@ func (t *terminal) send(now time.Time, o *Order) error {
 		return t.stations[o.Party].SendOn(now, o.Path, o.Counter, r, done)
 	}
 	return t.stations[o.Party].Send(now, r, done)
+}
+
+func (t *terminal) allUp() bool {
+	return !slices.ContainsFunc(t.stations, func(s *sim.NSSP) bool { return s.Calls() == 0 })
 }
 
 // patience is how long the head waits for a call and a path: after the start, as long as for a response.
@@ -166,7 +172,7 @@ func (t *terminal) patience() time.Duration {
 func (t *terminal) giveUp(now time.Time) {
 	where := t.Station.Lines[0].Name
 	switch {
-	case !slices.ContainsFunc(t.stations, func(s *sim.NSSP) bool { return s.Calls() == 0 }):
+	case t.allUp():
 		t.halt(fmt.Errorf("%s took the call, but did not answer the path's reset in %v; check the profile", where, t.patience()))
 	case t.failure != nil:
 		t.halt(fmt.Errorf("no call came up on %s in %v: %w", where, t.patience(), t.failure))

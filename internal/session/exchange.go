@@ -52,6 +52,9 @@ func (r *Reader) readExchange(words []word) Exchange {
 		r.readResponse(&e, request[i+1:])
 	} else {
 		e.Request = r.readData(request)
+		if r.clock == dates && r.text.Unended() { // a recorded line always has its arrow
+			r.note(errors.New("the file seems cut short, and this order with it; if it is whole, end it with -> any"))
+		}
 	}
 	return e
 }

@@ -98,6 +98,7 @@ func TestMistakes(t *testing.T) {
 		`CRAT path=128`:                        "0 to 127",
 		`CRAT path=1 path=2`:                   "twice",
 		`CRAT path= 12`:                        "value is missing",
+		`at=2026-04-01T00:00:00Z DELE 01 02`:   "cut short",
 		`CRAT at=09:30`:                        "use a time",
 		`charset latin-1`:                      "write charset",
 		"CRAT " + strings.Repeat("00", 65519):  "shorten",
@@ -106,7 +107,7 @@ func TestMistakes(t *testing.T) {
 		"charset shift-jis\nCRAT \"\xce\xb1\"": "too little text",
 		"charset utf-8\nCRAT \"Ren\xe9e\"":     "too little text",
 		"charset shift-jis\nCRAT \"\x87\x90\"": "no single code",
-		"at=1s STUS\nat=2026-04-01T00:00:00Z STUS": "all times",
+		"at=1s STUS\nat=2026-04-01T00:00:00Z STUS -> any": "all times",
 	} {
 		_, got := read("spbridge session 1\n" + line)
 		where := fmt.Sprintf("f:%d: ", 2+strings.Count(line, "\n"))

@@ -25,6 +25,7 @@ type Reader struct {
 	rivalled bool // another encoding is as likely
 	lines    *bufio.Scanner
 	number   int
+	unended  bool
 }
 
 // NewReader finds the file's encoding, for which it may read all of it.
@@ -46,6 +47,11 @@ func NewReader(file io.ReaderAt) (_ *Reader, err error) {
 		text, r.encoding = encodings[r.encoding].NewDecoder().Reader(text), UTF8
 	}
 	r.lines = scan(text)
+	r.lines.Split(func(b []byte, atEOF bool) (advance int, line []byte, err error) {
+		advance, line, err = splitLine(b, atEOF)
+		r.unended = advance == len(line)
+		return advance, line, err
+	})
 	return r, nil
 }
 
@@ -66,6 +72,9 @@ func (r *Reader) Next() (string, error) {
 
 // Line returns the number of the line that Next was last asked for.
 func (r *Reader) Line() int { return r.number }
+
+// Unended reports whether the file stops within the present line, as one that was cut short does.
+func (r *Reader) Unended() bool { return r.unended }
 
 // Doubt says why the present line's characters beyond ASCII may not give, in the encoding to, the octets
 // that its author meant. It returns nil if they do.
