@@ -67,6 +67,9 @@ func (r *Recording) hold(f *os.File) error {
 		r.file = steadyFile{f, info}
 		return err
 	}
+	if info.IsDir() {
+		return errors.New("this is a folder; name a file")
+	}
 	copied, err := newScratch()
 	if err != nil {
 		return err
