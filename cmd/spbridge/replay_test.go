@@ -118,3 +118,14 @@ func TestReplaySendsNothingUnlessAllIsWell(t *testing.T) {
 	d.replay("--speed", "0", good).Expect(2, "above 0")
 	d.send("DGET", "a").Expect(1, "no such information")
 }
+
+func TestAJournalExportReplaysARetransmittedOrderOnce(t *testing.T) {
+	d := deploy(t, "--drop", "2")
+	d.replay("--timeout", "3s", writeSession(t, "CRAT \"a\"\nDELE \"a\" -> \"\"")).Expect(0, "2 as recorded")
+	export := filepath.Join(t.TempDir(), "export")
+	proctest.Start(t, "spbridge", "journal", "-c", d.file, "--json", "-o", export).Expect(0, "")
+	nsp := proctest.Start(t, "spbridge", "replay", "--as", "nsp", "--listen", "127.0.0.1:0", "--speed", "max", export)
+	d.xot = nsp.Await(`listening.* address=(\S+)`)
+	d.replay("--speed", "max", export).Expect(0, "2 of 2 orders played: 2 as recorded")
+	nsp.Expect(0, "2 as recorded")
+}
