@@ -10,6 +10,7 @@ const (
 	// A gap is given up when this much waits behind it.
 	maxHeldOctets   = 1 << 20
 	maxHeldSegments = 1024
+	maxWindow       = 16 << 20
 	pieceOverhead   = 96 // what keeping a piece costs beside its octets
 
 	flagSYN = 0x02
@@ -101,6 +102,10 @@ func (c *connection) size() (n int) {
 func (r *reader) receive(c *connection, s *stream, in segment) {
 	if len(in.data)+in.missing == 0 || c.foreign() {
 		return
+	}
+	if int32(s.next-in.seq) > maxWindow { // too old to be a retransmission, so a SYN has been missed
+		r.warnOnce("TCP's sequence numbers jump back; is a part of the capture missing?")
+		*s = stream{flow: s.flow, started: true, initial: in.seq, next: in.seq, afterGap: true}
 	}
 	if int32(in.seq-s.next) <= 0 {
 		r.accept(c, s, in)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -37,7 +38,7 @@ type paste struct {
 
 // asUTF8 knows UTF-16 by its byte order mark, or by the zero in its first character.
 func asUTF8(in *bufio.Reader) io.Reader {
-	fallback := unicode.UTF8
+	fallback := encoding.Nop
 	switch head, _ := in.Peek(2); bytes.IndexByte(head, 0) {
 	case 0:
 		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)

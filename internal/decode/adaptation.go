@@ -61,6 +61,7 @@ func (d *Decoder) adaptation(layer capture.Layer, b []byte) error {
 		if err != nil {
 			return err
 		}
+		d.learnFromWidth(max(t.OPC, t.DPC))
 		return d.transfer(t)
 	}
 	if b, ok := m.Param(tagM2UAData); ok && layer == capture.M2UA {

@@ -135,8 +135,9 @@ func (d *Decoder) followData(p *x25.Packet, f Field, details string) error {
 	if c.packets++; c.packets == 1 {
 		c.began = d.in.Frame
 	}
-	data, packets, broken := append(c.data, p.Data...), c.packets, c.broken
-	if c.data = data; !p.M {
+	c.data = append(c.data, p.Data...)
+	data, packets, broken := c.data, c.packets, c.broken
+	if !p.M {
 		c.data, c.packets, c.broken = nil, 0, false
 	}
 	d.calls.Put(d.keyOf(p), call, callSize+cap(call.chains[0].data)+cap(call.chains[1].data))

@@ -1,8 +1,12 @@
 package decode
 
-import "fmt"
+import (
+	"fmt"
 
-// layout is the mandatory part of an SCCP message that the gateway has no use for (Q.713 §4).
+	"github.com/spbridge/spbridge/sigtran/sccp"
+)
+
+// layout is the mandatory part of a connection-oriented SCCP message (Q.713 §4), which the gateway has no use for.
 type layout struct {
 	name                string
 	destination, source bool // the local references, which come first
@@ -13,12 +17,11 @@ type layout struct {
 const (
 	typeCR = 0x01
 
-	parameterCalled  = 0x03
-	parameterCalling = 0x04
-	parameterData    = 0x0F
+	parameterCalled = 0x03 // and the calling address is next
+	parameterData   = 0x0F
 )
 
-var otherMessages = map[byte]layout{
+var connectionMessages = map[byte]layout{
 	typeCR: {"CR", false, true, 5, true, true},
 	0x02:   {"CC", true, true, 8, false, true},
 	0x03:   {"CREF", true, false, 5, false, true},
@@ -33,8 +36,6 @@ var otherMessages = map[byte]layout{
 	0x0E:   {"RSC", true, true, 7, false, false},
 	0x0F:   {"ERR", true, false, 5, false, false},
 	0x10:   {"IT", true, true, 11, false, false},
-	0x13:   {name: "LUDT"},
-	0x14:   {name: "LUDTS"},
 }
 
 // parameters calls found with each of variable length, and returns where the last ends, or -1 if b is too short.
@@ -71,12 +72,12 @@ func (l layout) parameters(b []byte, found func(name byte, value []byte)) (end i
 
 // isConnectionOriented reports whether b is exactly such a message, of those that are more than their length.
 func isConnectionOriented(b []byte) bool {
-	l := otherMessages[b[0]]
+	l := connectionMessages[b[0]]
 	return (l.variable || l.optional) && l.parameters(b, func(byte, []byte) {}) == len(b) && b[l.pointer] <= 2
 }
 
-func (d *Decoder) otherSCCP(b []byte) error {
-	l := otherMessages[b[0]]
+func (d *Decoder) connection(b []byte) error {
+	l := connectionMessages[b[0]]
 	f, details := group("sccp", text("type", key(l.name))), ""
 	values := map[byte][]byte{}
 	if l.parameters(b, func(name byte, value []byte) { values[name] = value }) < 0 {
@@ -94,8 +95,13 @@ func (d *Decoder) otherSCCP(b []byte) error {
 	}
 	reference("destination", l.destination)
 	reference("source", l.source)
-	if l.pointer == 0 {
-		values[parameterData] = rest
+	for i, name := range [...]string{"called", "calling"} {
+		m, err := parseParts([3]byte{byte(sccp.XUDT)}, values[parameterCalled+byte(i)], noAddress, nil)
+		if err == nil && !d.foreign(&m.Called) {
+			address, brief := d.address(name, &m.Called)
+			f.add(address)
+			details += " " + name + " " + brief
+		}
 	}
 	d.layer(f, l.name, details)
 	d.data(values[parameterData])

@@ -130,10 +130,9 @@ func (d *Decoder) data(b []byte) {
 }
 
 func (d *Decoder) caution(format string, args ...any) {
-	if d.out.Warning != "" {
-		d.out.Warning += "; "
+	if warning := fmt.Sprintf(format, args...); !strings.Contains(d.out.Warning, warning) {
+		d.out.Warning = strings.TrimPrefix(d.out.Warning+"; "+warning, "; ")
 	}
-	d.out.Warning += fmt.Sprintf(format, args...)
 }
 
 func (d *Decoder) unfinished(frame int, what string) {

@@ -100,7 +100,7 @@ func printable(s string) string {
 		return s
 	}
 	quoted := strconv.QuoteToGraphic(s)
-	return quoted[1 : len(quoted)-1]
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], "\uFFFD", `\ufffd`)
 }
 
 // brief writes the start of some data: in quotes if it is text, and else in hex.

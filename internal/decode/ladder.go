@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -77,9 +78,9 @@ func drawArrow(span, label []rune, rightward bool) {
 }
 
 func (l *ladder) appendHeading(b []byte) []byte {
-	heading := strings.Repeat(" ", margin)
+	b = fmt.Appendf(b, "\n%*s", margin, "")
 	for _, r := range l.rails {
-		heading += fmt.Sprintf("%-*s ", laneWidth-1, r.name)
+		b = fmt.Appendf(b, "%-*s ", laneWidth-1, r.name)
 	}
-	return fmt.Appendf(b, "\n%s\n", strings.TrimRight(heading, " "))
+	return append(bytes.TrimRight(b, " "), '\n')
 }

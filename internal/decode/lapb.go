@@ -46,11 +46,17 @@ func numberMask(modulo128 bool) uint8 {
 	return 7
 }
 
+// window is one direction of a LAPB line.
+type window struct {
+	sequence
+	heard        bool  // an N(R) has come back
+	acknowledged uint8 // the last
+}
+
 // link is the state of a LAPB line.
 type link struct {
 	modeSeen, extended bool
-	sent               [2]sequence
-	acknowledged       [2]uint8
+	sent               [2]window
 }
 
 const linkSize = 1100
@@ -69,30 +75,40 @@ func (l *link) guessMode(b []byte) {
 	}
 }
 
-// follow does as the receiver does, which discards an I frame that is out of sequence (X.25 §2.4.5.4).
-// Missed says that the peer's N(R) shows that it has had frames that the capture has not.
+// follow does as the receiver does, which discards an I frame that is out of sequence. Missed says that
+// the receiver has had frames that the capture has not.
 func (l *link) follow(f lapb.Frame, side uint8) (o order, missed bool) {
-	mask := numberMask(l.extended)
 	switch f.Kind {
 	case lapb.SABM, lapb.SABME:
-		*l = link{modeSeen: true, extended: f.Kind == lapb.SABME, sent: [2]sequence{{known: true}, {known: true}}}
-	case lapb.I:
-		s := &l.sent[side]
-		if o = s.place(f.NS, f.Info); o == inOrder {
-			if !s.known { // earlier frames may still be unacknowledged
-				l.acknowledged[side] = (f.NS + 2) & mask
-			}
-			s.accept(f.NS, mask, f.Info)
+		*l = link{modeSeen: true, extended: f.Kind == lapb.SABME}
+		for i := range l.sent {
+			l.sent[i].known, l.sent[i].heard = true, true
 		}
+	case lapb.I:
+		o, missed = l.sent[side].send(f, numberMask(l.extended))
 		fallthrough
 	case lapb.RR, lapb.RNR, lapb.REJ:
-		peer, last := &l.sent[1-side], l.acknowledged[1-side]
-		if missed = peer.known && (f.NR-last)&mask > (peer.next-last)&mask; missed {
-			peer.known = false
-		}
-		l.acknowledged[1-side] = f.NR
+		missed = l.sent[1-side].acknowledge(f.NR, numberMask(l.extended)) || missed
 	}
 	return o, missed
+}
+
+func (w *window) send(f lapb.Frame, mask uint8) (o order, missed bool) {
+	if o = w.place(f.NS, f.Info); o == ahead && w.heard && f.NS == w.acknowledged { // the receiver waits for it
+		o, missed = inOrder, true
+	}
+	if o == inOrder {
+		w.accept(f.NS, mask, f.Info)
+	}
+	return o, missed
+}
+
+func (w *window) acknowledge(nr, mask uint8) (missed bool) {
+	if missed = w.known && w.heard && (nr-w.acknowledged)&mask > (w.next-w.acknowledged)&mask; missed {
+		w.known = false
+	}
+	w.heard, w.acknowledged = true, nr
+	return missed
 }
 
 func (d *Decoder) lapb(b []byte) error {
@@ -111,10 +127,10 @@ func (d *Decoder) lapb(b []byte) error {
 	if flow.ID != 0 {
 		var missed bool
 		if d.links.Put(flow.ID, l, linkSize); flow.From != "" {
-			o, missed = l.follow(frame, flow.Side)
+			o, missed = l.follow(frame, flow.Side&1)
 		}
 		if missed {
-			d.caution("N(R) acknowledges frames that are not in the capture")
+			d.caution("frames that the line delivered are not in the capture")
 		}
 	}
 	d.describeFrame(frame, o)
@@ -148,7 +164,7 @@ func (d *Decoder) describeFrame(frame lapb.Frame, o order) {
 		name += " again"
 	case ahead:
 		f.add(flag("out_of_sequence", true))
-		details += " out of sequence"
+		d.caution("the I frame is out of sequence, and counts only if it is sent again")
 	}
 	d.layer(f, "LAPB "+name, details)
 }

@@ -98,7 +98,6 @@ func (d *Decoder) mtp3(b []byte, priority uint8) error {
 }
 
 func (d *Decoder) transfer(t mtp3.Transfer) error {
-	d.learnFromWidth(max(t.OPC, t.DPC))
 	d.checkForm()
 	service := nameIn(serviceNames, "service", t.Service)
 	f := group("mtp3", d.pointCode("opc", t.OPC), d.pointCode("dpc", t.DPC), number("sls", t.SLS),

@@ -16,25 +16,24 @@ const (
 
 	managementSSN     = 1
 	userManagementSSN = 246 // of NTT's ASE (appendix B)
-	segmentsSize      = 256 // without their data
 )
 
 var subsystemMessages = map[byte]string{1: "SSA", 2: "SSP", 3: "SST", 4: "SOR", 5: "SOG", 6: "SSC"}
 
 func (d *Decoder) sccp(t mtp3.Transfer) error {
-	if len(t.Data) > 0 && otherMessages[t.Data[0]].name != "" {
-		return d.otherSCCP(t.Data)
+	if len(t.Data) > 0 && connectionMessages[t.Data[0]].name != "" {
+		return d.connection(t.Data)
 	}
-	if d.form == wideForm { // whose addresses are laid out differently
-		d.data(t.Data)
-		return nil
-	}
-	m, err := sccp.Parse(t.Data, d.form.variant())
-	if err != nil {
-		d.data(t.Data)
+	m, name, err := parseUnitdata(t.Data)
+	if err != nil || d.foreign(&m.Called) || d.foreign(&m.Calling) {
+		if d.data(t.Data); d.form == wideForm {
+			return nil
+		}
 		return err
 	}
-	f := group("sccp", text("type", key(m.Type.String())))
+	d.fit(&m.Called.PointCode, t)
+	d.fit(&m.Calling.PointCode, t)
+	f := group("sccp", text("type", key(name)))
 	called, to := d.address("called", &m.Called)
 	calling, origin := d.address("calling", &m.Calling)
 	details, returned := " "+origin+" > "+to, m.Type == sccp.UDTS || m.Type == sccp.XUDTS
@@ -53,13 +52,18 @@ func (d *Decoder) sccp(t mtp3.Transfer) error {
 		f.add(group("segment", flag("first", s.First), number("remaining", s.Remaining), number("reference", s.Reference)))
 		details += fmt.Sprintf(" segment remaining=%d", s.Remaining)
 	}
-	switch d.layer(f, m.Type.String(), details); {
+	switch d.layer(f, name, details); {
 	case !whole && returned: // only the first segment comes back
 		d.data(m.Data)
 	case whole || d.reassemble(t, &m):
-		return d.subsystem(&m, returned)
+		return d.subsystem(&m, t, returned)
 	}
 	return nil
+}
+
+// foreign reports whether an address may be of ANSI or China, which lay it out differently.
+func (d *Decoder) foreign(a *sccp.Address) bool {
+	return d.form == wideForm && (a.National || a.HasPointCode)
 }
 
 func (d *Decoder) address(name string, a *sccp.Address) (f Field, brief string) {
@@ -92,9 +96,9 @@ func (d *Decoder) address(name string, a *sccp.Address) (f Field, brief string) 
 }
 
 // subsystem decodes data for its user. TCAP is known by its look, as any subsystem may use it.
-func (d *Decoder) subsystem(m *sccp.Message, returned bool) error {
+func (d *Decoder) subsystem(m *sccp.Message, t mtp3.Transfer, returned bool) error {
 	if m.Called.SSN == managementSSN {
-		return d.scmg(m.Data)
+		return d.scmg(m.Data, t)
 	}
 	isNTT := func(ssn uint8) bool { return ssn == ase.SSN || ssn == userManagementSSN }
 	ntt := isNTT(m.Called.SSN) || isNTT(m.Calling.SSN)
@@ -104,19 +108,20 @@ func (d *Decoder) subsystem(m *sccp.Message, returned bool) error {
 		return nil
 	}
 	if err = d.tcap(m.Data, ntt); returned { // its data may have been cut to fit
-		d.out.Label = m.Type.String() + " of " + d.out.Label
+		d.out.Label = "returned " + d.out.Label
 		return nil
 	}
 	return err
 }
 
 // scmg reads a message of SCCP management (Q.713 §5).
-func (d *Decoder) scmg(b []byte) error {
+func (d *Decoder) scmg(b []byte, t mtp3.Transfer) error {
 	if len(b) < 5 {
 		d.data(b)
 		return sccpLayer.Errorf("management", "the message is cut short at %d octets", len(b))
 	}
-	name, pc := nameIn(subsystemMessages, "format", b[0]), mtp3.PointCode(le.Uint16(b[2:]))&d.form.variant().MaxPointCode()
+	name, pc := nameIn(subsystemMessages, "format", b[0]), mtp3.PointCode(le.Uint16(b[2:]))
+	d.fit(&pc, t)
 	f := group("scmg", text("type", key(name)), number("ssn", b[1]), d.pointCode("pc", pc), number("multiplicity", b[4]&3))
 	if name == "SSC" && len(b) > 5 {
 		f.add(number("congestion_level", b[5]&0x0F))
@@ -124,45 +129,3 @@ func (d *Decoder) scmg(b []byte) error {
 	d.layer(f, "SCMG "+name, fmt.Sprintf(" ssn=%d pc=%d", b[1], pc))
 	return nil
 }
-
-// segmentKey is what Q.714 §4.1.1.2 tells messages apart by, but for the called point: a relay's
-// capture has each segment on its way in and on its way out.
-type segmentKey struct {
-	opc, dpc  mtp3.PointCode
-	calling   sccp.Address
-	reference uint32
-}
-
-type segments struct {
-	began     int // the frame of the first
-	remaining uint8
-	data      []byte
-}
-
-// reassemble reports whether m completes a message, whose data it then has.
-func (d *Decoder) reassemble(t mtp3.Transfer, m *sccp.Message) bool {
-	key := segmentKey{t.OPC, t.DPC, m.Calling, m.Segment.Reference}
-	s, ok := d.segments.Get(key)
-	switch {
-	case ok && !m.Segment.First && m.Segment.Remaining == s.remaining: // seen on a second link
-		return false
-	case m.Segment.First:
-		if ok && s.remaining != m.Segment.Remaining {
-			d.abandonSegments(s)
-		}
-		s = &segments{began: d.in.Frame}
-	case !ok || m.Segment.Remaining != s.remaining-1:
-		d.caution("an earlier segment is missing")
-		d.data(m.Data)
-		return false
-	}
-	if s.remaining, s.data = m.Segment.Remaining, append(s.data, m.Data...); s.remaining > 0 {
-		d.segments.Put(key, s, segmentsSize+cap(s.data))
-		return false
-	}
-	d.segments.Delete(key)
-	m.Data = s.data
-	return true
-}
-
-func (d *Decoder) abandonSegments(s *segments) { d.unfinished(s.began, "segmented SCCP message") }

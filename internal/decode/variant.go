@@ -29,7 +29,6 @@ func formOf(v mtp3.Variant) form {
 	return ttcForm
 }
 
-// variant is for the codecs. When in doubt it is TTC, which masks no bit of a point code.
 func (f form) variant() mtp3.Variant {
 	if f == ituForm {
 		return mtp3.ITU
@@ -44,7 +43,9 @@ func (d *Decoder) expectedForm() form {
 
 // learn takes note that the message can only be of this form.
 func (d *Decoder) learn(f form) {
-	d.form, d.latest = f, f
+	if d.form = f; f != wideForm {
+		d.latest = f
+	}
 	d.forms.Put(d.in.Flow.ID, f, 0)
 }
 
@@ -52,8 +53,8 @@ func (d *Decoder) learn(f form) {
 func (d *Decoder) learnFromWidth(pc mtp3.PointCode) {
 	switch {
 	case pc > mtp3.TTC.MaxPointCode():
-		d.learn(wideForm)
-	case pc > mtp3.ITU.MaxPointCode() && d.form != wideForm:
+		d.form = wideForm
+	case pc > mtp3.ITU.MaxPointCode():
 		d.learn(ttcForm)
 	}
 }
@@ -73,12 +74,24 @@ func (d *Decoder) learnFromLabel(service mtp3.Service, b []byte) {
 	}
 }
 
+// fit takes the spare bits off a point code of SCCP in the variant ITU. That they are set is a sign of
+// TTC, unless the rest is a point code of the label.
+func (d *Decoder) fit(pc *mtp3.PointCode, t mtp3.Transfer) {
+	switch masked := *pc & mtp3.ITU.MaxPointCode(); {
+	case masked == *pc || d.form == ttcForm:
+	case masked != 0 && (masked == t.OPC || masked == t.DPC):
+		*pc = masked
+	case d.form == ituForm:
+		d.caution("a point code in SCCP has more than the 14 bits of itu, and is shown with all 16")
+	}
+}
+
 func (d *Decoder) checkForm() {
 	switch {
 	case d.form == wideForm:
 		d.caution("the point codes have 24 bits, as in ANSI or China, which is not supported")
 	case d.given != unknownForm && d.form != d.given:
-		d.caution("the variant given is %s, but this fits only %s and is decoded as that", formNames[d.given], formNames[d.form])
+		d.caution("the variant given is %s, but the traffic fits only %s and is decoded as that", formNames[d.given], formNames[d.form])
 	}
 }
 
@@ -89,7 +102,7 @@ func makesSense(service mtp3.Service, f form, b []byte) bool {
 	case service == mtp3.SCCP && f == wideForm:
 		return len(b) > 5 && sccp.Type(b[0]) == sccp.UDT && b[2] == 3 && int(b[3]) == 3+int(b[5])
 	case service == mtp3.SCCP:
-		_, err := sccp.Parse(b, f.variant())
+		_, _, err := parseUnitdata(b)
 		return err == nil || isConnectionOriented(b)
 	case service == serviceISUP:
 		return isISUP(b[2:])
