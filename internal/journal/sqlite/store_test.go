@@ -172,7 +172,8 @@ func BenchmarkCommit(b *testing.B) {
 				for _, e := range batch.Begun {
 					batch.Changed = append(batch.Changed, answered(e))
 				}
-				for r.lastID%5000 == 0 && must(r.Prune(epoch.Add(time.Hour))) {
+				if r.lastID%5000 == 0 {
+					r.pruneAll(epoch.Add(time.Hour))
 				}
 			}
 			b.ReportMetric(float64(r.lastID)/b.Elapsed().Seconds(), "transactions/s")
