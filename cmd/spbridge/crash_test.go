@@ -127,7 +127,7 @@ func TestSixtyKillsUnderLoad(t *testing.T) {
 
 	reader, err := sqlite.OpenReader(filepath.Join(folder, "state"))
 	must(err)
-	defer reader.Close()
+	t.Cleanup(func() { _ = reader.Close() })
 	entries := map[string][]*journal.Entry{}
 	must(reader.Query(t.Context(), sqlite.Filter{}, func(e *journal.Entry) error {
 		entries[string(e.Request)] = append(entries[string(e.Request)], e)

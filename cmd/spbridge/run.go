@@ -47,7 +47,7 @@ func serve(p *process.Process, cfg *config.Config) error {
 			return err
 		}
 		store = opened
-		defer opened.Close() // every commit is durable already
+		defer func() { _ = opened.Close() }() // every commit is durable already
 	}
 	var t *trace.Trace
 	var network transport.Network = p.Sockets

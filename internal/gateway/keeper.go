@@ -16,8 +16,9 @@ import (
 const maxJournalWait = 5 * time.Second
 
 var (
-	journalAlarm = report.Key{Event: "journal failing"}
-	contentSeed  = maphash.MakeSeed()
+	journalAlarm   = report.Key{Event: "journal failing"}
+	retentionAlarm = report.Key{Event: "journal retention failing"}
+	contentSeed    = maphash.MakeSeed()
 )
 
 // keeper is a peer's part of the journal. It implements [bridge.Keeper].
@@ -46,12 +47,14 @@ func (g *Gateway) openJournal(store journal.Store) (err error) {
 		if g.peers[e.Peer] != nil {
 			latest = append(latest, *e)
 		}
-	}, func(now time.Time, failure error) {
-		if failure != nil {
-			g.log.Raise(now, journalAlarm, fmt.Errorf("%w; no order is forwarded or acknowledged meanwhile", failure))
-		} else {
-			g.log.Clear(now, journalAlarm)
-		}
+	}, journal.Watcher{
+		Committed: func(now time.Time, failure error) {
+			if failure != nil {
+				failure = fmt.Errorf("%w; no order is forwarded or acknowledged meanwhile", failure)
+			}
+			g.log.Alarm(now, journalAlarm, failure)
+		},
+		Pruned: func(now time.Time, failure error) { g.log.Alarm(now, retentionAlarm, failure) },
 	})
 	if err != nil {
 		return err

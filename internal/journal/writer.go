@@ -27,12 +27,17 @@ type Record struct {
 	queued, begun bool
 }
 
+// Watcher is told how each commit and each pruning went.
+type Watcher struct {
+	Committed, Pruned func(now time.Time, failure error)
+}
+
 // Writer groups changes into commits, which it makes outside the loop, one at a time. A commit that fails
 // is repeated until it succeeds. Its methods are for use within a turn of the loop.
 type Writer struct {
 	loop    *loop.Loop
 	store   Store
-	changed func(now time.Time, failure error)
+	watcher Watcher
 	timer   *loop.Timer
 	lastID  int64
 
@@ -54,10 +59,9 @@ type Writer struct {
 	pruned  bool // in the last job, so a commit goes first
 }
 
-// NewWriter recovers a store, with visit as [Store.Recover] has it. changed is told when commits start to
-// fail, and with nil when they succeed again.
-func NewWriter(l *loop.Loop, s Store, visit func(e *Entry), changed func(now time.Time, failure error)) (_ *Writer, err error) {
-	w := &Writer{loop: l, store: s, changed: changed, pruneAt: l.Now()}
+// NewWriter recovers a store, with visit as [Store.Recover] has it.
+func NewWriter(l *loop.Loop, s Store, visit func(e *Entry), watcher Watcher) (_ *Writer, err error) {
+	w := &Writer{loop: l, store: s, watcher: watcher, pruneAt: l.Now()}
 	if w.lastID, err = s.Recover(visit); err != nil {
 		return nil, err
 	}
@@ -144,11 +148,12 @@ func (w *Writer) run(job func(), done func(now time.Time)) {
 	})
 }
 
-// prune leaves a failure for the commits to report, as only they decide whether orders can go on.
 func (w *Writer) prune(now time.Time) {
 	var more bool
-	w.run(func() { more, _ = w.store.Prune(now) }, func(now time.Time) {
-		if w.pruned, w.pruneAt = true, now.Add(idlePrune); more {
+	var err error
+	w.run(func() { more, err = w.store.Prune(now) }, func(now time.Time) {
+		w.watcher.Pruned(now, err)
+		if w.pruned, w.pruneAt = true, now.Add(idlePrune); more && err == nil {
 			w.pruneAt = now
 		}
 	})
@@ -174,9 +179,8 @@ func (w *Writer) commit(now time.Time) {
 
 func (w *Writer) committed(now time.Time, err error) {
 	wasFailing := w.Failing()
-	if w.failure = err; w.Failing() != wasFailing {
-		w.changed(now, err)
-	}
+	w.failure = err
+	w.watcher.Committed(now, err)
 	if err != nil {
 		w.flushAt = now.Add(retryDelay)
 		return

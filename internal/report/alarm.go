@@ -14,23 +14,22 @@ type Alarm struct {
 	Cause string
 }
 
-// Raise logs an alarm, unless it is up already. Its cause is kept current.
-func (l *Log) Raise(now time.Time, k Key, cause error) {
+// Alarm raises an alarm, or with a nil cause clears it. Only a change is logged, but the cause is kept current.
+func (l *Log) Alarm(now time.Time, k Key, cause error) {
 	a, up := l.alarms[k]
-	if !up {
+	switch {
+	case cause == nil && up:
+		delete(l.alarms, k)
+		l.Info("alarm cleared", "alarm", k.Event, optional("peer", k.Peer), "lasted", now.Sub(a.Since).Round(time.Millisecond))
+		return
+	case cause == nil:
+		return
+	case !up:
 		a = Alarm{Key: k, Since: now}
 		l.Error("alarm raised", "alarm", k.Event, optional("peer", k.Peer), Cause(cause), "count", l.Count(k))
 	}
 	a.Cause = cause.Error()
 	l.alarms[k] = a
-}
-
-// Clear ends an alarm, if it is up.
-func (l *Log) Clear(now time.Time, k Key) {
-	if a, up := l.alarms[k]; up {
-		delete(l.alarms, k)
-		l.Info("alarm cleared", "alarm", k.Event, optional("peer", k.Peer), "lasted", now.Sub(a.Since).Round(time.Millisecond))
-	}
 }
 
 // Alarms returns those that are up, oldest first.

@@ -37,9 +37,9 @@ func (s sessionWriter) Write(e *journal.Entry) error {
 		Type: e.Type, UserClass: e.UserClass, Request: e.Request,
 	}
 	if !e.Ended.IsZero() {
-		x.Took, x.Expect = e.Ended.Sub(e.Started), session.None
+		x.Took = e.Ended.Sub(e.Started)
 	}
-	if e.Answered {
+	if e.Answered { // if not, any response will do, as a retransmission may have got one
 		x.Expect, x.Response = session.Response, e.Response
 	}
 	return s.Writer.Write(&x)
