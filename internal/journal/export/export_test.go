@@ -67,7 +67,7 @@ Response     3 octets
 `,
 		write(t, Session, lost, again, inbound): `
 spbridge session 1
-at=2026-04-01T00:30:00Z took=5s terminal="東京" path=3 counter=4 class=1 CRAT "0312"
+at=2026-04-01T00:30:00Z took=5s terminal="東京" path=3 counter=4 class=1 CRAT "0312" -> any
 # Entry 2 is left out: it retransmits the last CRAT of 東京 on path 3. Its outcome: error.
 # Entry 3 is left out: the SS7 side sent this RECV to osaka-1.
 `,
