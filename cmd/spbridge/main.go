@@ -25,6 +25,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 	app := &cli.App{
 		Name:                      "spbridge",
 		Usage:                     "connect X.25 service-order terminals to SS7 service control points",
+		Version:                   build(),
 		Writer:                    stdout,
 		ErrWriter:                 stderr,
 		DisableSliceFlagSeparator: true,
