@@ -27,6 +27,8 @@ var hexArguments = regexp.MustCompile(`^[[:xdigit:]xX\s:,０-９Ａ-Ｆａ-ｆ�
 func decodeCommand() *cli.Command {
 	var variant mtp3.Variant
 	var layer capture.Layer
+	layerFlag := choice(&layer, "layer", "", "", capture.Layers).(*cli.GenericFlag)
+	layerFlag.Usage = "the `LAYER` that hex starts with, such as x25 or mtp3, if it is not to be guessed"
 	return &cli.Command{
 		Name:      "decode",
 		Usage:     "explain a capture, or pasted hex, through every layer",
@@ -36,7 +38,7 @@ func decodeCommand() *cli.Command {
 			&cli.BoolFlag{Name: "ladder", Usage: "draw the messages as arrows"},
 			&cli.BoolFlag{Name: "json", Usage: "print an object for each message"},
 			choice(&variant, "variant", "", "the variant of SS7, if it is not to be detected", config.Variants),
-			choice(&layer, "layer", "", "what hex starts with, if it is not to be guessed", capture.Layers),
+			layerFlag,
 		},
 		Action: func(c *cli.Context) error {
 			format, err := decodeFormat(c)

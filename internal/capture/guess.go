@@ -114,7 +114,8 @@ func isEthernet(b []byte) bool {
 		return false
 	}
 	protocol := be.Uint16(b[12:])
-	return protocol == 0x0800 && b[14]>>4 == 4 || protocol == 0x86DD && b[14]>>4 == 6 || protocol == 0x8100 || protocol == 0x88A8
+	return protocol == 0x0800 && b[14]>>4 == 4 || protocol == 0x86DD && b[14]>>4 == 6 ||
+		protocol == 0x8100 || protocol == 0x88A8 || protocol == 0x0806
 }
 
 func isSCCP(b []byte) bool {

@@ -24,7 +24,7 @@ func TestHexAsPeoplePasteIt(t *testing.T) {
 		"dashes":     strings.ReplaceAll(spaced, " ", "-"),
 		"escapes":    `"\x` + strings.ReplaceAll(spaced, " ", `\x`) + `"`,
 		"Go":         fmt.Sprintf("%#v", octets(message))[len("[]byte"):],
-		"C":          "char pkt[] = {\n0x41, 0x00, 0x15, /* A.. */\n0x" + strings.ReplaceAll(spaced[9:], " ", ", 0x") + "\n};",
+		"C":          "char pkt[] = {\n0x41, 0x00, 0x15, /* A.. */\n0x" + strings.ReplaceAll(spaced[9:], " ", ", 0x") + "\n};\nunsigned int pkt_len = 21;",
 		"a log":      "12:00:01 received: " + spaced + " # the first",
 		"by field":   strings.ReplaceAll(message, " ", "\n"),
 		"full width": "受信：" + width.Widen.String(spaced),
