@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	comment  = regexp.MustCompile(`/\*.*?\*/|(#|//).*|.*_len = \d+;`) // the last from xxd -i
+	comment  = regexp.MustCompile(`/\*.*?\*/|(#|//).*|.*_len = \d+;`)             // the last from xxd -i
 	label    = regexp.MustCompile(`^.*[G-WYZg-wyz\x{80}-\x{10FFFF}][^:=>]*[:=>]`) // as in "sent: 41 00" or "pkt[] = {"
 	prefixes = strings.NewReplacer("0x", " ", "0X", " ", `\x`, " ")
 )
