@@ -9,6 +9,7 @@ import (
 
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
@@ -25,6 +26,12 @@ type association struct {
 	peer   netip.AddrPort
 	link   *m3ua.Link
 	timer  *loop.Timer
+
+	condition status.Condition
+	trouble   error       // why it is not active, if that is known
+	patience  *loop.Timer // runs out if it is slow to go active
+	pathsDown []netip.Addr
+	joined    bool // the ASP has been up
 }
 
 func (u *uplink) associate(now time.Time, c transport.Conn) {
@@ -32,7 +39,7 @@ func (u *uplink) associate(now time.Time, c transport.Conn) {
 	a := &association{uplink: u, conn: c}
 	_, a.peer = c.Addrs()
 	cfg := m3ua.Config{
-		Options: u.Options, Variant: n.cfg.Variant, Appearance: u.Appearance, Streams: c.Streams(),
+		Options: u.options(), Variant: n.cfg.Variant, Appearance: u.Appearance, Streams: c.Streams(),
 		Serves: []mtp3.PointCode{n.cfg.PointCode}, Notify: a.notify,
 		Send: func(stream uint16, message []byte) {
 			a.timer.Touch()
@@ -57,12 +64,17 @@ func (u *uplink) associate(now time.Time, c transport.Conn) {
 	u.associations = append(u.associations, a)
 	c.Start(a)
 	a.link.Start(now)
+	a.patience = n.loop.After(activationTime, a.overdue)
+	u.assess(now)
 }
 
 // Receive implements [transport.Receiver].
 func (a *association) Receive(now time.Time, stream uint16, message []byte) {
 	a.timer.Touch()
-	a.fault(now, a.link.Receive(now, stream, message))
+	err := a.link.Receive(now, stream, message)
+	if a.fault(now, err); a.link.State() != ua.Active {
+		a.blame(now, err)
+	}
 }
 
 // Lost implements [transport.Receiver].
@@ -77,10 +89,14 @@ func (a *association) Lost(now time.Time, cause error) {
 // PathChanged implements [transport.PathReceiver].
 func (a *association) PathChanged(now time.Time, remote netip.Addr, up bool) {
 	level, event := slog.LevelWarn, "path down"
+	a.pathsDown = slices.DeleteFunc(a.pathsDown, func(other netip.Addr) bool { return other == remote })
 	if up {
 		level, event = slog.LevelInfo, "path up"
+	} else {
+		a.pathsDown = append(a.pathsDown, remote)
 	}
 	a.report(now, level, event, slog.String("path", remote.String()))
+	a.uplink.assess(now)
 }
 
 func (a *association) notify(now time.Time, e m3ua.Event) {
@@ -95,6 +111,7 @@ func (a *association) notify(now time.Time, e m3ua.Event) {
 		if e.State == ua.Active {
 			a.audit()
 		}
+		a.moved(now, e)
 		n.reviewAll(now)
 	case m3ua.EventServer: // of the link's own pool, which the log has no need of
 		n.reviewAll(now)
@@ -124,7 +141,7 @@ func (a *association) audit() {
 
 func (a *association) arrive(now time.Time, t mtp3.Transfer) {
 	u := a.uplink
-	if t.Service > mtp3.SCCP && t.DPC == u.node.cfg.PointCode && u.Options.Role == ua.SGP { // RFC 4666 §3.4.5
+	if t.Service > mtp3.SCCP && t.DPC == u.node.cfg.PointCode && u.options().Role == ua.SGP { // RFC 4666 §3.4.5
 		a.link.Report(mtp3.Status{Destination: t.DPC, Condition: mtp3.UserUnequipped, User: t.Service})
 	}
 	a.fault(now, u.node.arrive(now, a.route(), t))
@@ -132,6 +149,7 @@ func (a *association) arrive(now time.Time, t mtp3.Transfer) {
 
 func (a *association) learn(now time.Time, e m3ua.Event) {
 	n := a.uplink.node
+	n.onChange()
 	concerned := n.known
 	if e.Mask == 0 {
 		concerned = []*destination{n.destinations[e.Status.Destination]}
@@ -157,10 +175,14 @@ func (a *association) end(now time.Time, cause error) {
 		a.conn.Abort()
 	}
 	a.timer.Stop()
+	a.patience.Stop()
 	u.associations = slices.DeleteFunc(u.associations, func(other *association) bool { return other == a })
 	a.report(now, report.Level(cause), "uplink disconnected", report.Cause(cause))
+	a.mourn(cause)
 	u.node.withdraw(now, u, a.link)
 	u.redial()
+	u.release()
+	u.assess(now)
 }
 
 func (a *association) fault(now time.Time, err error) {

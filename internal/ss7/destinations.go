@@ -86,6 +86,7 @@ func (r *routes) withdraw(now time.Time, u *uplink, gone route) {
 }
 
 func (r *routes) reviewAll(now time.Time) {
+	r.onChange()
 	for _, d := range r.known {
 		r.review(now, d)
 	}

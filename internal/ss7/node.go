@@ -65,9 +65,12 @@ func selectorOf(t sccp.Title) sccp.Selector {
 type Node struct {
 	routes
 	TCAP *tcap.Stack
+	// Changed, if set, is called in a later turn, once for a burst, when Reach or Uplinks may have changed.
+	Changed func(now time.Time)
 
 	sccp                 *sccp.Node
 	sccpTimer, tcapTimer *loop.Timer
+	announcement         *loop.Timer // of a change
 }
 
 // Start brings the uplinks up. user gets the dialogues that peers begin.
@@ -76,22 +79,29 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 	settings := cfg.sccp()
 	settings.Send, settings.Notify = n.send, n.deliver
 	n.sccp = sccp.NewNode(settings)
-	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: func(now time.Time, u sccp.Unitdata) error {
-		n.tcapTimer.Touch()
-		n.sccpTimer.Touch()
-		if u.Called.RouteOnTitle && cfg.Title.Format != sccp.NoTitle && u.Calling.Title.Digits == cfg.Title.Digits {
-			u.Calling.RouteOnTitle = true // as it was called, since the peer may not reach our point code (Q.714 §2.7.3)
-		}
-		if !u.Calling.RouteOnTitle && !u.Called.RouteOnTitle { // as the ASE annex's appendix B has it, in answers too
-			u.Calling.PointCode, u.Calling.HasPointCode, u.Called.HasPointCode = cfg.PointCode, true, false
-		}
-		return n.sccp.Send(now, u)
-	}})
+	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: n.originate})
 	n.sccpTimer, n.tcapTimer = l.Watch(n.sccp), l.Watch(n.TCAP)
+	n.onChange, n.idle = n.announce, func() bool { return n.TCAP.Len() == 0 }
 	if err := n.start(n.receive, n.status); err != nil {
 		return nil, err
 	}
 	return n, nil
+}
+
+// originate passes a message from TCAP to SCCP.
+func (n *Node) originate(now time.Time, u sccp.Unitdata) error {
+	n.tcapTimer.Touch()
+	n.sccpTimer.Touch()
+	if own := &n.cfg.Title; u.Called.RouteOnTitle && own.Format != sccp.NoTitle && u.Calling.Title.Digits == own.Digits {
+		u.Calling.RouteOnTitle = true // as it was called, since the peer may not reach our point code (Q.714 §2.7.3)
+	}
+	if !u.Calling.RouteOnTitle && !u.Called.RouteOnTitle { // as the ASE annex's appendix B has it, in answers too
+		u.Calling.PointCode, u.Calling.HasPointCode, u.Called.HasPointCode = n.cfg.PointCode, true, false
+	}
+	n.opening = u.Data[0] == byte(tcap.Begin) || u.Data[0] == byte(tcap.Unidirectional)
+	err := n.sccp.Send(now, u)
+	n.opening = false
+	return err
 }
 
 // send lets SCCP tell a backlog from a failure, for which it would turn to another entity.
@@ -117,6 +127,7 @@ func (n *Node) deliver(now time.Time, e sccp.Event) error {
 	switch n.tcapTimer.Touch(); e.Kind {
 	case sccp.EventState:
 		n.reportState(now, e)
+		n.announce()
 		return nil
 	case sccp.EventUnitdata:
 		return n.TCAP.Receive(now, e.Unitdata)

@@ -36,13 +36,16 @@ type routes struct {
 
 	onTransfer func(now time.Time, t mtp3.Transfer) error
 	onStatus   func(now time.Time, s mtp3.Status)
+	onChange   func()      // what is reached may have changed
+	idle       func() bool // no answer is awaited
 
-	uplinks      []*uplink
+	uplinks      []*uplink // those of the configuration, and then those that are being retired
 	destinations map[mtp3.PointCode]*destination
 	known        []*destination // those configured, and then those heard from, oldest first
 	configured   int
 	shares       loadshare.Table[route] // for all others
 	usable       []route                // scratch
+	opening      bool                   // the message in hand begins a dialogue
 	stopping     bool
 }
 
@@ -50,17 +53,21 @@ type routes struct {
 // A configured destination starts out unavailable, so the first that status hears of it is Available.
 func (r *routes) start(receive func(time.Time, mtp3.Transfer) error, status func(time.Time, mtp3.Status)) error {
 	r.onTransfer, r.onStatus = receive, status
+	if r.onChange == nil {
+		r.onChange, r.idle = func() {}, func() bool { return false }
+	}
 	r.destinations, r.configured = map[mtp3.PointCode]*destination{}, len(r.cfg.Destinations)
 	for _, d := range r.cfg.Destinations {
 		r.add(&destination{Destination: d, configured: true})
 	}
 	for _, settings := range r.cfg.Uplinks {
 		u := &uplink{Uplink: settings, node: r}
-		if err := u.start(); err != nil {
+		if err := u.open(); err != nil {
 			r.Stop(r.loop.Now())
 			return fmt.Errorf("uplink %q: %w", u.Name, err)
 		}
 		r.uplinks = append(r.uplinks, u)
+		u.serve(r.loop.Now())
 	}
 	return nil
 }
@@ -69,7 +76,7 @@ func (r *routes) start(receive func(time.Time, mtp3.Transfer) error, status func
 func (r *routes) Stop(now time.Time) {
 	r.stopping = true
 	for _, u := range r.uplinks {
-		u.stop(now)
+		u.close(now)
 	}
 }
 
@@ -105,13 +112,18 @@ func (r *routes) transfer(_ time.Time, t mtp3.Transfer) error {
 	return nil
 }
 
+// carries reports whether the uplink of a route takes the message in hand.
+func (r *routes) carries(way route) bool {
+	return slices.ContainsFunc(r.uplinks, func(u *uplink) bool { return u.carries(r.opening) && slices.Contains(u.routes, way) })
+}
+
 // best returns the routes that share a destination's traffic: of those that are not restricted, if there
 // are any, the ones with the lowest priority. A point that is only answered gets its answer the way that
 // it came. The result is valid until the next call.
 func (r *routes) best(dpc mtp3.PointCode) ([]route, error) {
 	d := r.destinations[dpc]
 	r.usable = r.usable[:0]
-	if d != nil && d.via != nil {
+	if d != nil && d.via != nil && r.carries(d.via) {
 		if restricted, err := d.via.Reaches(dpc); err == nil && !restricted {
 			r.usable = append(r.usable, d.via)
 			return r.usable, nil
@@ -120,7 +132,7 @@ func (r *routes) best(dpc mtp3.PointCode) ([]route, error) {
 	var why error
 	least := math.MaxInt
 	for _, u := range r.uplinks {
-		if u.stopped || d != nil && !d.Uses(u.Name) {
+		if !u.carries(r.opening) || d != nil && !d.Uses(u.Name) {
 			continue
 		}
 		for _, way := range u.routes {

@@ -2,12 +2,15 @@ package ss7
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -51,18 +54,40 @@ type uplink struct {
 	node         *routes
 	listener     transport.Listener
 	cancel       func() // ends the attempt to connect, or the pause before it
-	lastFailure  string
+	lastFailure  string // as logged
 	associations []*association
 	pool         *pool   // if they share one
 	routes       []route // the pool, or else the associations
-	stopped      bool
+
+	phase   phase
+	step    *loop.Timer // leads to the next phase
+	blocked bool
+	retired bool // it is no longer in the configuration
+
+	condition status.Condition
+	failure   error // why it is down; kept through the attempts to mend that
+	refusal   error // why the last connection to it came to nothing
 
 	impaired []mtp3.PointCode // the configured destinations that its SGP last reported unavailable or restricted
 }
 
+func (u *Uplink) listens() bool { return u.Listen != nil }
+
+// options returns the Options with the role that the uplink really has.
+func (u *Uplink) options() ua.Options {
+	o := u.Options
+	switch {
+	case u.listens() && o.Role == ua.ASP:
+		o.Role = ua.SGP
+	case u.listens() && o.Role == ua.IPSP:
+		o.Role = ua.PassiveIPSP
+	}
+	return o
+}
+
 // remember keeps a report beyond the association that it came on.
 func (u *uplink) remember(pc mtp3.PointCode, c mtp3.Condition) {
-	if u.Options.Role != ua.ASP || c >= mtp3.Congested {
+	if u.options().Role != ua.ASP || c >= mtp3.Congested {
 		return
 	}
 	u.impaired = slices.DeleteFunc(u.impaired, func(other mtp3.PointCode) bool { return other == pc })
@@ -75,40 +100,48 @@ func (u *uplink) spec() transport.Spec {
 	return transport.Spec{Protocol: u.Protocol, Split: ua.Split, PayloadProtocol: m3ua.PayloadProtocol, SCTP: u.SCTP, MaxQueue: maxQueue}
 }
 
-// cost orders routes. A restricted one comes after all that are not.
+// cost orders routes. A restricted one comes after all that are not, and one that is being drained last.
 func (u *uplink) cost(restricted bool) int {
-	if restricted {
-		return int(u.Priority) + math.MaxUint8 + 1
+	const priorities = math.MaxUint8 + 1
+	switch {
+	case u.phase == draining:
+		return int(u.Priority) + 2*priorities
+	case restricted:
+		return int(u.Priority) + priorities
+	default:
+		return int(u.Priority)
 	}
-	return int(u.Priority)
 }
 
-func (u *uplink) start() (err error) {
-	if err := u.Protocol.Available(); err != nil {
+// open does the part of starting that can fail.
+func (u *uplink) open() error {
+	if err := u.Protocol.Available(); err != nil || !u.listens() || u.listener != nil {
 		return err
 	}
-	if u.Listen == nil {
-		u.dial(u.node.loop.Now())
-		return nil
+	l, err := u.node.network.Listen(u.spec(), u.Listen, u.accept)
+	if err == nil {
+		u.listener = l
 	}
-	switch u.Options.Role {
-	case ua.ASP:
-		u.Options.Role = ua.SGP
-	case ua.IPSP:
-		u.Options.Role = ua.PassiveIPSP
+	return err
+}
+
+// serve puts an open uplink into service.
+func (u *uplink) serve(now time.Time) {
+	u.phase, u.failure, u.refusal, u.lastFailure = serving, nil, nil, ""
+	defer u.assess(now)
+	if !u.listens() {
+		u.dial(now)
+		return
 	}
 	if u.pools() {
 		u.pool = newPool(u)
 		u.routes = []route{u.pool}
 	}
-	if u.listener, err = u.node.network.Listen(u.spec(), u.Listen, u.accept); err == nil {
-		var udp slog.Attr
-		if port := transport.UDPPort(u.listener); port != 0 {
-			udp = slog.Int("udp_port", int(port))
-		}
-		u.node.log.Info("listening", "uplink", u.Name, "transport", u.Protocol.String(), report.Address(u.listener.Addr()), udp)
+	var udp slog.Attr
+	if port := transport.UDPPort(u.listener); port != 0 {
+		udp = slog.Int("udp_port", int(port))
 	}
-	return err
+	u.node.log.Info("listening", "uplink", u.Name, "transport", u.Protocol.String(), report.Address(u.listener.Addr()), udp)
 }
 
 func (u *uplink) dial(time.Time) {
@@ -124,12 +157,14 @@ func (u *uplink) dial(time.Time) {
 		}
 		count := u.node.log.Count(report.Key{Peer: u.Name, Event: "cannot connect"})
 		u.node.log.Log(context.Background(), level, "cannot connect", "peer", u.Name, report.Cause(err), "retry", u.Reconnect, "count", count)
+		u.failure = fmt.Errorf("cannot connect: %w", err)
+		u.assess(now)
 		u.redial()
 	})
 }
 
 func (u *uplink) redial() {
-	if u.listener == nil && !u.stopped {
+	if !u.listens() && u.phase == serving {
 		u.cancel = u.node.loop.After(u.Reconnect, u.dial).Stop
 	}
 }
@@ -139,6 +174,12 @@ func (u *uplink) accept(now time.Time, c transport.Conn) {
 	refuse := func(why string) {
 		u.node.log.Refusal(now, report.Key{Peer: u.Name, Event: "connection refused", Detail: why}, from)
 		c.Abort()
+		u.refusal = fmt.Errorf("%v was refused: %s", from.Addr(), why)
+		u.assess(now)
+	}
+	if u.phase != serving {
+		refuse("the uplink is not in service")
+		return
 	}
 	if !u.Allow.Admits(from) {
 		refuse("the source is not in the uplink's allow list")
@@ -155,19 +196,17 @@ func (u *uplink) accept(now time.Time, c transport.Conn) {
 	u.associate(now, c)
 }
 
-func (u *uplink) stop(now time.Time) {
-	u.stopped = true
+// hangUp ends the attempts to connect.
+func (u *uplink) hangUp() {
+	if u.cancel != nil {
+		u.cancel()
+		u.cancel = nil
+	}
+}
+
+func (u *uplink) closeListener() {
 	if u.listener != nil {
 		u.listener.Close()
-	} else {
-		u.cancel()
+		u.listener = nil
 	}
-	for _, a := range slices.Clone(u.associations) {
-		a.link.Stop(now)
-	}
-	if u.pool != nil {
-		u.pool.timer.Stop()
-		u.node.withdraw(now, u, u.pool)
-	}
-	u.node.reviewAll(now)
 }

@@ -118,6 +118,10 @@ func NewLink(cfg Config) *Link {
 // Start makes an ASP come up and go active, and an SGP wait for that.
 func (l *Link) Start(now time.Time) { l.asp.Start(now) }
 
+// Quiesce asks the peer to send no more traffic, and still admits what is on its way. Stop should follow
+// after a round trip.
+func (l *Link) Quiesce(now time.Time) { l.asp.Quiesce(now) }
+
 // Stop takes the ASP down. EventClosed follows, at the latest after T(ack).
 func (l *Link) Stop(now time.Time) { l.asp.Stop(now) }
 
@@ -132,6 +136,12 @@ func (l *Link) Activate(now time.Time, contexts ...uint32) { l.asp.Activate(now,
 
 // State returns the state of the ASP.
 func (l *Link) State() ua.State { return l.asp.State() }
+
+// Awaited returns the request of our own ASP that the peer has not granted yet, or zero.
+func (l *Link) Awaited() ua.Type { return l.asp.Awaited() }
+
+// Standby reports whether another ASP has taken traffic over from ours, which waits to be needed again.
+func (l *Link) Standby() bool { return l.asp.Standby() }
 
 // Receive handles a message from the peer. An error says what was wrong with it, or what the peer
 // reported; the link has then already reacted.

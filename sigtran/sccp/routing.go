@@ -1,6 +1,7 @@
 package sccp
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -97,6 +98,23 @@ func (n *Node) Reaches(called Address) error {
 		return err
 	}
 	return n.try(&rs, func(route) error { return nil })
+}
+
+// Select returns the signalling point that a message would go to now, or why there is none. It asks mtp
+// first whether another point is reached, as that knows more of the cause than Status has told.
+func (n *Node) Select(called Address, sls uint8, mtp func(dpc mtp3.PointCode) error) (mtp3.PointCode, error) {
+	rs, first := n.resolve(called, sls)
+	for _, r := range rs.list[:rs.size] {
+		err := n.accessible(&r)
+		if !n.isLocal(r.dpc) {
+			err = cmp.Or(mtp(r.dpc), err)
+		}
+		if err == nil {
+			return r.dpc, nil
+		}
+		first = cmp.Or(first, err)
+	}
+	return 0, first
 }
 
 // originate routes a message that starts here.

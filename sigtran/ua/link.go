@@ -67,6 +67,14 @@ func (l *Link) State() State {
 	return max(own, peer)
 }
 
+// Awaited returns the request of our own ASP that the peer has not granted yet, or zero.
+func (l *Link) Awaited() Type { return l.awaited }
+
+// Standby reports whether another ASP has taken traffic over from ours, which waits to be needed again.
+func (l *Link) Standby() bool {
+	return slices.ContainsFunc(l.claims, func(c *claim) bool { return c.goal == goalStandby })
+}
+
 func stateOf(up, active bool) State {
 	switch {
 	case active:
@@ -82,6 +90,16 @@ func stateOf(up, active bool) State {
 func (l *Link) Start(now time.Time) {
 	l.upTimer = now.Add(upTimeout)
 	l.proceed(now)
+}
+
+// Quiesce asks the peer to send no more traffic, and still admits what is on its way. Stop should follow
+// after a round trip.
+func (l *Link) Quiesce(now time.Time) {
+	if l.up {
+		l.Deactivate(now)
+	} else if l.State() == Active { // an SGP has only the unsolicited acknowledgement to say it with (§4.3.4.4)
+		l.Tell(new(Builder).Start(ASPIAAck))
+	}
 }
 
 // Stop takes the ASP down. Closed follows, at the latest after T(ack).
