@@ -32,6 +32,8 @@ type association struct {
 	patience  *loop.Timer // runs out if it is slow to go active
 	pathsDown []netip.Addr
 	joined    bool // the ASP has been up
+	left      bool // the peer took it out of service, and nobody here depends on that peer
+	receiving bool
 }
 
 func (u *uplink) associate(now time.Time, c transport.Conn) {
@@ -71,7 +73,9 @@ func (u *uplink) associate(now time.Time, c transport.Conn) {
 // Receive implements [transport.Receiver].
 func (a *association) Receive(now time.Time, stream uint16, message []byte) {
 	a.timer.Touch()
+	a.receiving = true
 	err := a.link.Receive(now, stream, message)
+	a.receiving = false
 	if a.fault(now, err); a.link.State() != ua.Active {
 		a.blame(now, err)
 	}

@@ -21,7 +21,7 @@ const activationTime = 5 * time.Second
 
 var (
 	errStandby  = errors.New("another ASP has the traffic, and this one takes over when that fails")
-	errNobody   = errors.New("no peer has joined yet")
+	errNobody   = errors.New("no peer is active")
 	errBlocked  = errors.New("an operator has blocked it")
 	errReloaded = errors.New("its settings have changed, and the old associations are closing")
 	errLeft     = errors.New("the association was closed")
@@ -29,13 +29,20 @@ var (
 
 // moved notes why an ASP has left a higher state.
 func (a *association) moved(now time.Time, e m3ua.Event) {
-	if a.trouble = e.Err; a.link.Standby() {
+	a.left = a.receiving && e.Err != nil && a.uplink.onlyAnswers() || a.left && e.State != ua.Active
+	if a.trouble = e.Err; a.link.Standby() || a.left {
 		a.trouble = nil
 	}
 	if e.State == ua.Active {
 		a.patience.Stop()
 	}
 	a.uplink.assess(now)
+}
+
+// onlyAnswers reports whether the uplink listens, and leads to no destination. Its peers are then free to
+// leave in good order.
+func (u *uplink) onlyAnswers() bool {
+	return u.listens() && !slices.ContainsFunc(u.node.cfg.Destinations, func(d Destination) bool { return d.Uses(u.Name) })
 }
 
 // blame takes what was wrong with a message as the reason why the ASP is not active.
@@ -64,7 +71,7 @@ func (a *association) overdue(now time.Time) {
 // mourn keeps the reason why an association has ended. What went wrong before that says more.
 func (a *association) mourn(cause error) {
 	switch u, why := a.uplink, cmp.Or(a.trouble, cause, errLeft); {
-	case u.phase != serving:
+	case u.phase != serving || a.left:
 	case u.listens() && !a.joined:
 		u.refusal = fmt.Errorf("%v came and went: %w", a.peer.Addr(), why)
 	default:

@@ -69,11 +69,25 @@ func TestASilentPeerIsDownOnlyAfterAWhile(t *testing.T) {
 func TestAStrangerAtAListenerIsNoAlarm(t *testing.T) {
 	n := newMTPNetwork(t)
 	us := n.node(nodeConfig(2, listening(1)))
-	us.expectUplinks("in idle listening: no peer has joined yet")
+	us.expectUplinks("in idle listening: no peer is active")
 	n.net.Dial(transport.Spec{}, nil, []string{hostAddress(1)}, func(_ time.Time, c transport.Conn, _ error) { c.Start(silence{}) })
 	n.loop.Run(time.Minute)
 	us.expectUplinks("in idle listening: 127.0.0.1 came and went")
 	us.expectAlarms(0)
+}
+
+func TestANodeThatOnlyAnswersLetsItsPeersLeaveButNotVanish(t *testing.T) {
+	n := newMTPNetwork(t)
+	us := n.node(Config{PointCode: 2, SSN: testSSN, Uplinks: []Uplink{listening(1)}})
+	peer := n.node(nodeConfig(1, connecting(1, 0)))
+	peer.block("1", true)
+	n.loop.Run(time.Second)
+	us.expectUplinks("in idle listening")
+	us.expectAlarms(0)
+	peer.block("1", false)
+	n.settle()
+	n.net.Cut(hostAddress(1))
+	us.expectAlarms(1, "in uplink down")
 }
 
 func TestADeadPathDegradesItsUplink(t *testing.T) {
