@@ -33,7 +33,7 @@ type association struct {
 	pathsDown []netip.Addr
 	joined    bool // the ASP has been up
 	left      bool // the peer took it out of service, and nobody here depends on that peer
-	receiving bool
+	receiving bool // so that a change of state is the peer's doing
 }
 
 func (u *uplink) associate(now time.Time, c transport.Conn) {
@@ -42,15 +42,12 @@ func (u *uplink) associate(now time.Time, c transport.Conn) {
 	_, a.peer = c.Addrs()
 	cfg := m3ua.Config{
 		Options: u.options(), Variant: n.cfg.Variant, Appearance: u.Appearance, Streams: c.Streams(),
-		Serves: []mtp3.PointCode{n.cfg.PointCode}, Notify: a.notify,
+		Serves: []mtp3.PointCode{n.cfg.PointCode}, Destinations: n.cfg.pointCodes(), Notify: a.notify,
 		Send: func(stream uint16, message []byte) {
 			a.timer.Touch()
 			c.Send(stream, message)
 		},
 		Congested: func() bool { return c.Backlog() > maxQueue/2 }, // which leaves room for management messages
-	}
-	for _, d := range n.cfg.Destinations {
-		cfg.Destinations = append(cfg.Destinations, d.PointCode)
 	}
 	if u.Register {
 		cfg.Register, cfg.Keys = true, []m3ua.Key{{DPC: n.cfg.PointCode}}

@@ -1,7 +1,9 @@
 package ss7
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -63,15 +65,42 @@ func (r *routes) arrive(now time.Time, from route, t mtp3.Transfer) error {
 }
 
 func (r *routes) makeRoom(now time.Time) {
-	if len(r.known) < r.configured+maxHeard {
-		return
+	for len(r.known) >= r.configured+maxHeard {
+		oldest := r.known[r.configured]
+		r.known = slices.Delete(r.known, r.configured, r.configured+1)
+		delete(r.destinations, oldest.PointCode)
+		if !oldest.available { // nothing would ever end the pause
+			r.onStatus(now, mtp3.Status{Destination: oldest.PointCode, Condition: mtp3.Available})
+		}
 	}
-	oldest := r.known[r.configured]
-	r.known = slices.Delete(r.known, r.configured, r.configured+1)
-	delete(r.destinations, oldest.PointCode)
-	if !oldest.available { // nothing would ever end the pause
-		r.onStatus(now, mtp3.Status{Destination: oldest.PointCode, Condition: mtp3.Available})
+}
+
+// redirect takes new destinations, and keeps what is known of each point. One that is no longer configured
+// is followed like one that was heard from, as its dialogues may still be open.
+func (r *routes) redirect(wanted []Destination) (changes []string) {
+	before := r.known
+	r.known, r.configured = nil, len(wanted)
+	for _, settings := range wanted {
+		d := cmp.Or(r.destinations[settings.PointCode], &destination{})
+		if !d.configured {
+			changes = append(changes, fmt.Sprintf("destination %q added", settings.Name))
+		} else if d.Name != settings.Name || !slices.Equal(d.Uplinks, settings.Uplinks) {
+			changes = append(changes, fmt.Sprintf("destination %q changed", settings.Name))
+		}
+		d.Destination, d.configured, d.via = settings, true, nil
+		r.add(d)
 	}
+	for _, d := range before {
+		if slices.Contains(r.known[:r.configured], d) {
+			continue
+		}
+		if d.configured {
+			changes = append(changes, fmt.Sprintf("destination %q removed", d.Name))
+			d.Destination, d.configured = Destination{PointCode: d.PointCode}, false
+		}
+		r.add(d)
+	}
+	return changes
 }
 
 // withdraw takes a route away for good.

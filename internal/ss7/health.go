@@ -23,7 +23,7 @@ var (
 	errStandby  = errors.New("another ASP has the traffic, and this one takes over when that fails")
 	errNobody   = errors.New("no peer is active")
 	errBlocked  = errors.New("an operator has blocked it")
-	errReloaded = errors.New("its settings have changed, and the old associations are closing")
+	errReloaded = errors.New("the configuration has changed, and the associations of the old one are closing")
 	errLeft     = errors.New("the association was closed")
 )
 

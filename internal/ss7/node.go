@@ -40,15 +40,20 @@ func (c *Config) sccp() sccp.Config {
 	s := sccp.Config{
 		Variant: c.Variant, PointCode: c.PointCode, Network: c.Network, Subsystems: []uint8{c.SSN},
 		Translations: c.Translations, Manage: c.Manage, StatusTest: c.StatusTest, Reassembly: c.Reassembly,
-	}
-	for _, d := range c.Destinations {
-		s.Concerned = append(s.Concerned, d.PointCode)
+		Concerned: c.pointCodes(),
 	}
 	if c.Title.Format != sccp.NoTitle {
 		own := sccp.Translation{Selector: selectorOf(c.Title), Prefix: c.Title.Digits, Primary: sccp.Entity{PointCode: c.PointCode, SSN: c.SSN}}
 		s.Translations = append(slices.Clone(s.Translations), own)
 	}
 	return s
+}
+
+func (c *Config) pointCodes() (all []mtp3.PointCode) {
+	for _, d := range c.Destinations {
+		all = append(all, d.PointCode)
+	}
+	return all
 }
 
 // selectorOf names all that a title has, so that no wider rule goes before the one for it.
@@ -76,16 +81,23 @@ type Node struct {
 // Start brings the uplinks up. user gets the dialogues that peers begin.
 func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config, user tcap.User) (*Node, error) {
 	n := &Node{routes: routes{cfg: cfg, loop: l, network: network, log: log}}
-	settings := cfg.sccp()
-	settings.Send, settings.Notify = n.send, n.deliver
-	n.sccp = sccp.NewNode(settings)
+	n.startSCCP()
 	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: n.originate})
-	n.sccpTimer, n.tcapTimer = l.Watch(n.sccp), l.Watch(n.TCAP)
-	n.onChange, n.idle = n.announce, func() bool { return n.TCAP.Len() == 0 }
+	n.tcapTimer = l.Watch(n.TCAP)
+	n.onChange, n.onIdentity, n.idle = n.announce, n.startSCCP, func() bool { return n.TCAP.Len() == 0 }
 	if err := n.start(n.receive, n.status); err != nil {
 		return nil, err
 	}
 	return n, nil
+}
+
+// startSCCP makes one that knows nothing of the network, in place of any other.
+func (n *Node) startSCCP() {
+	settings := n.cfg.sccp()
+	settings.Send, settings.Notify = n.send, n.deliver
+	n.sccpTimer.Stop()
+	n.sccp = sccp.NewNode(settings)
+	n.sccpTimer = n.loop.Watch(n.sccp)
 }
 
 // originate passes a message from TCAP to SCCP.

@@ -30,6 +30,7 @@ type route interface {
 // routes is a signalling point's MTP level: its uplinks, and the choice between them.
 type routes struct {
 	cfg     Config
+	wanted  identity // takes the place of that in cfg, once no uplink uses that
 	loop    *loop.Loop
 	network transport.Network
 	log     *report.Log
@@ -37,6 +38,7 @@ type routes struct {
 	onTransfer func(now time.Time, t mtp3.Transfer) error
 	onStatus   func(now time.Time, s mtp3.Status)
 	onChange   func()      // what is reached may have changed
+	onIdentity func()      // cfg has taken a new one
 	idle       func() bool // no answer is awaited
 
 	uplinks      []*uplink // those of the configuration, and then those that are being retired
@@ -52,7 +54,7 @@ type routes struct {
 // start brings the uplinks up. receive and status are given MTP's indications, and may call transfer.
 // A configured destination starts out unavailable, so the first that status hears of it is Available.
 func (r *routes) start(receive func(time.Time, mtp3.Transfer) error, status func(time.Time, mtp3.Status)) error {
-	r.onTransfer, r.onStatus = receive, status
+	r.onTransfer, r.onStatus, r.wanted = receive, status, r.cfg.identity()
 	if r.onChange == nil {
 		r.onChange, r.idle = func() {}, func() bool { return false }
 	}
@@ -85,8 +87,13 @@ func (r *routes) Stopped() bool {
 	return !slices.ContainsFunc(r.uplinks, func(u *uplink) bool { return len(u.associations) > 0 })
 }
 
-// Addr returns where the first uplink listens.
-func (r *routes) Addr() netip.AddrPort { return r.uplinks[0].listener.Addr() }
+// Addr returns where the first uplink listens, if it does.
+func (r *routes) Addr() netip.AddrPort {
+	if l := r.uplinks[0].listener; l != nil {
+		return l.Addr()
+	}
+	return netip.AddrPort{}
+}
 
 // UDPPort returns the UDP port that the first uplink listens on, or 0 unless its transport is sctp-udp.
 func (r *routes) UDPPort() uint16 { return transport.UDPPort(r.uplinks[0].listener) }

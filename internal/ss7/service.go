@@ -59,8 +59,12 @@ func (r *routes) find(name string) *uplink {
 
 // proceed starts the uplinks that nothing holds back any longer.
 func (r *routes) proceed(now time.Time) {
+	r.uplinks = slices.DeleteFunc(r.uplinks, func(u *uplink) bool { return u.retired && u.phase == closed })
+	if r.stopping || !r.assumeIdentity() {
+		return
+	}
 	for _, u := range r.uplinks {
-		if u.phase == closed && !u.blocked && !r.stopping {
+		if u.phase == closed && !u.blocked && !slices.ContainsFunc(r.uplinks, u.waitsFor) {
 			u.restart(now)
 		}
 	}

@@ -53,6 +53,9 @@ func (l *Link) Audit(destinations ...mtp3.PointCode) {
 	}
 }
 
+// SetDestinations replaces [Config.Destinations].
+func (l *Link) SetDestinations(destinations []mtp3.PointCode) { l.cfg.Destinations = destinations }
+
 func (l *Link) about(t ua.Type, entry uint32) *ua.Builder {
 	return start(&l.out, t, l.cfg.Appearance).Word(ua.TagAffectedPointCode, entry)
 }

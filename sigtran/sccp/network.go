@@ -41,8 +41,15 @@ type statusTest struct {
 	asked   bool // since MTP last said that SCCP is unavailable
 }
 
-func newNetwork(cfg *Config) network {
-	w := network{points: map[mtp3.PointCode]*point{}}
+// configure exempts the points that cfg names, and keeps what is known of all.
+func (w *network) configure(cfg *Config) {
+	for _, p := range w.points {
+		for _, test := range p.prohibited {
+			test.passive = test.passive || !cfg.Manage
+		}
+		p.named = false
+		w.tidy(p)
+	}
 	named := slices.Clone(cfg.Concerned)
 	for _, t := range cfg.Translations {
 		set, size := t.entities(0)
@@ -51,11 +58,14 @@ func newNetwork(cfg *Config) network {
 		}
 	}
 	slices.Sort(named)
-	for _, pc := range slices.Compact(named) {
-		w.points[pc] = &point{code: pc, named: true, prohibited: map[uint8]*statusTest{}}
+	named = slices.Compact(named)
+	for _, pc := range named {
+		if w.points[pc] == nil {
+			w.points[pc] = &point{code: pc, prohibited: map[uint8]*statusTest{}}
+		}
+		w.points[pc].named = true
 	}
-	w.named = len(w.points)
-	return w
+	w.named = len(named)
 }
 
 // point returns the record of pc, or nil if there is no room for one. The caller ends with tidy.

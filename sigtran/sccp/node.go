@@ -109,20 +109,30 @@ type Node struct {
 
 // NewNode returns a node.
 func NewNode(cfg Config) *Node {
-	cfg.Reassembly = cmp.Or(cfg.Reassembly, defaultReassembly)
-	cfg.MaxReassemblies = cmp.Or(cfg.MaxReassemblies, defaultMaxReassemblies)
-	cfg.StatusTest = cmp.Or(cfg.StatusTest, defaultStatusTest)
 	if cfg.Notify == nil {
 		cfg.Notify = func(time.Time, Event) error { return nil }
 	}
 	n := &Node{
-		cfg: cfg, translators: newTranslators(cfg.Translations), network: newNetwork(&cfg),
+		cfg: cfg, network: network{points: map[mtp3.PointCode]*point{}},
 		reassemblies: map[reassemblyKey]*reassembly{}, trains: map[reassemblyKey]*train{}, subsystems: map[uint8]*subsystem{},
 	}
 	for _, ssn := range cfg.Subsystems {
 		n.subsystems[ssn] = &subsystem{}
 	}
+	n.Reconfigure(cfg)
 	return n
+}
+
+// Reconfigure takes new translations, management settings, timers and limits from cfg, and ignores its other
+// fields. Reassemblies, and what is known of other points, are kept.
+func (n *Node) Reconfigure(cfg Config) {
+	c := &n.cfg
+	c.Translations, c.Manage, c.Concerned = cfg.Translations, cfg.Manage, cfg.Concerned
+	c.StatusTest = cmp.Or(cfg.StatusTest, defaultStatusTest)
+	c.Reassembly = cmp.Or(cfg.Reassembly, defaultReassembly)
+	c.MaxReassemblies = cmp.Or(cfg.MaxReassemblies, defaultMaxReassemblies)
+	n.translators = newTranslators(c.Translations)
+	n.network.configure(c)
 }
 
 // Send is the N-UNITDATA request. It sends a UDT if that fits, or else XUDT segments. Its error is a
