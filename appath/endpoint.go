@@ -93,10 +93,8 @@ type Endpoint struct {
 // NewEndpoint returns a blocked endpoint that cannot vouch for any counter. Once unblocked it resets its
 // send paths (§3.6.3 (5)), and takes the first request on each receive path as it comes (§3.6.4 (4)).
 func NewEndpoint(cfg Config) *Endpoint {
-	cfg.UserClass = cmp.Or(cfg.UserClass, defaultUserClass)
-	cfg.ResetFlag = cmp.Or(cfg.ResetFlag, FlagReset)
 	e := &Endpoint{cfg: cfg, blocked: true}
-	if cfg.Paths == nil {
+	if e.Configure(cfg); cfg.Paths == nil {
 		for i := range e.senders {
 			e.enter(&e.senders[i], resetDue)
 		}
@@ -107,6 +105,13 @@ func NewEndpoint(cfg Config) *Endpoint {
 		}
 	}
 	return e
+}
+
+// Configure takes the profile and the readings of cfg, but not its role, paths or functions.
+func (e *Endpoint) Configure(cfg Config) {
+	c := &e.cfg
+	c.Profile, c.ForwardDuplicates, c.ResetKeepsCounter = cfg.Profile, cfg.ForwardDuplicates, cfg.ResetKeepsCounter
+	c.UserClass, c.ResetFlag = cmp.Or(cfg.UserClass, defaultUserClass), cmp.Or(cfg.ResetFlag, FlagReset)
 }
 
 // Unblock opens all paths, because a first call is up (§3.3).

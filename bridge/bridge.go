@@ -66,6 +66,9 @@ type Bridge struct {
 // New returns a bridge with no transactions.
 func New(cfg Config) *Bridge { return &Bridge{cfg: cfg, deliveries: map[uint8]*delivery{}} }
 
+// SetRules changes the rules for the requests that are still to come.
+func (b *Bridge) SetRules(r *Rules) { b.cfg.Rules = r }
+
 // Open returns the number of transactions from the peer that have not ended.
 func (b *Bridge) Open() int { return b.open }
 

@@ -34,22 +34,24 @@ const maxFile = 64 << 20
 
 // Config is a valid configuration, with its defaults filled in.
 type Config struct {
-	Node       ss7.Config
-	Lines      []line.Config
-	Terminals  []Terminal
-	LegacyNSPs []LegacyNSP
-	Inbound    []Inbound
-	Trace      trace.Config // with no File, there is none
-	Journal    Journal
-	Warnings   Problems
+	Node          ss7.Config
+	Lines         []line.Config
+	Terminals     []Terminal
+	LegacyNSPs    []LegacyNSP
+	ServicePoints []ServicePoint
+	Inbound       []Inbound
+	Trace         trace.Config // with no File, there is none
+	Journal       Journal
+	Warnings      Problems
 }
 
 // Peer is a node that the gateway speaks AP path with.
 type Peer struct {
-	Name     string
-	Paths    appath.Config // its settings only, with the gateway's role
-	Rules    *bridge.Rules // for its requests
-	Circuits []Circuit
+	Name         string
+	Paths        appath.Config // its settings only, with the gateway's role
+	ServicePoint string        // if it has one
+	Rules        *bridge.Rules // for its requests
+	Circuits     []Circuit
 }
 
 // Circuit names a permanent circuit.

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +12,13 @@ import (
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 )
+
+// ServicePoint is where orders go. Its rules are with the peers that use it.
+type ServicePoint struct {
+	Name            string
+	Address, Backup sccp.Address
+	rules           [sha256.Size]byte // makes two that have different rules differ
+}
 
 // readServicePoints returns each one's rules, by its name.
 func (r *reader) readServicePoints() map[string]*bridge.Rules {
@@ -33,11 +41,13 @@ func (r *reader) readServicePoints() map[string]*bridge.Rules {
 	}
 	overrides := r.readMaps(names)
 	rules := map[string]*bridge.Rules{}
+	types, classes := r.known()
 	for _, t := range tables {
 		name := t.name()
 		base := bases[name]
 		base.Backup = r.readBackup(t, name)
 		rules[name] = bridge.NewRules(base, overrides[name]...)
+		r.ServicePoints = append(r.ServicePoints, ServicePoint{name, base.Route.Remote, base.Backup, digest(rules[name], types, classes)})
 		r.checkRecovery(name, base, overrides[name])
 	}
 	return rules

@@ -70,7 +70,7 @@ func (r *reader) readLegacyNSPs() {
 		}
 		nsp.Lines = list(t, "lines", reference("line", r.lines))
 		for _, name := range nsp.Lines {
-			if l := r.line(name); l != nil && l.Type == line.XOT && l.Connect == "" {
+			if l := r.Line(name); l != nil && l.Type == line.XOT && l.Connect == "" {
 				t.mistake("lines", `line %q only listens; to call over XOT, give a line connect = "HOST:1998"`, name)
 			}
 		}
@@ -81,13 +81,6 @@ func (r *reader) readLegacyNSPs() {
 		set(t, "calls", &nsp.Calls, integer(1, x25.MaxChannel))
 		set(t, "redial", &nsp.Calling.Redial, duration(100*time.Millisecond, time.Hour))
 	}
-}
-
-func (r *reader) line(name string) *line.Config {
-	if i := slices.IndexFunc(r.Lines, func(l line.Config) bool { return l.Name == name }); i >= 0 {
-		return &r.Lines[i]
-	}
-	return nil
 }
 
 // readPeer reads the keys that terminals and legacy NSPs share. role is the gateway's.
@@ -105,7 +98,7 @@ func (r *reader) readCircuit(t *table, p *Peer, allow transport.Allow) {
 	t.require("line", `"rack-3"`)
 	t.require("channel", "1")
 	set(t, "line", &name, reference("line", r.lines))
-	l := cmp.Or(r.line(name), &line.Config{})
+	l := cmp.Or(r.Line(name), &line.Config{})
 	c.Interface, c.PacketSize, c.Window = name, l.Profile.PacketSize, l.Profile.Window
 	if !l.Modulo128 {
 		c.Window = min(c.Window, 7)
@@ -139,7 +132,7 @@ func (r *reader) chooseServicePoints(rules map[string]*bridge.Rules) {
 		var name string
 		switch set(p.table, "service_point", &name, reference("service point", rules)); {
 		case p.has("service_point"):
-			p.Rules = rules[name]
+			p.ServicePoint, p.Rules = name, rules[name]
 		case p.Paths.Role == appath.NSSP:
 			p.Rules = bridge.NewRules(bridge.NewRule(), bridge.Override{Apply: func(r *bridge.Rule) {
 				if r.Action == bridge.Forward {
@@ -147,7 +140,8 @@ func (r *reader) chooseServicePoints(rules map[string]*bridge.Rules) {
 				}
 			}})
 		case len(rules) == 1:
-			p.Rules = slices.Collect(maps.Values(rules))[0]
+			p.ServicePoint = slices.Collect(maps.Keys(rules))[0]
+			p.Rules = rules[p.ServicePoint]
 		default:
 			p.require("service_point", `"nsp", with the name of a [[service_point]]`)
 		}

@@ -2,7 +2,6 @@
 package gateway
 
 import (
-	"fmt"
 	"net/netip"
 	"slices"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/x25"
 )
@@ -25,79 +25,59 @@ const stepTimeout = 3 * time.Second
 type Gateway struct {
 	loop     *loop.Loop
 	log      *report.Log
-	node     *ss7.Node
-	journal  *journal.Writer // nil if there is none
-	lines    []line.Line
-	inbound  []config.Inbound
+	host     line.Host
+	cfg      *config.Config
+	started  time.Time
 	stopping bool
 
-	peers     map[string]*peer
-	opened    []*peer // those that have paths, in the order that they got them
-	byAddress map[x25.Address]*terminal
-	byCircuit map[config.Circuit]*peer
-}
+	node    *ss7.Node
+	points  map[string]*point
+	lines   map[string]line.Line
+	closing []line.Line // that a reload has ended
 
-// terminal is a peer that calls in.
-type terminal struct {
-	*config.Terminal
-	peer *peer
+	journal          *journal.Writer // nil if there is none
+	journalCondition status.Condition
+	recovered        map[string][]journal.Entry // of the peers that have not been configured yet
+
+	peers     map[string]*peer
+	listed    []*peer // those of the configuration, in its order
+	opened    []*peer // those that have paths, in the order that they got them
+	byAddress map[x25.Address]*peer
+	byCircuit map[config.Circuit]*peer
+
+	calls   uint64 // so far
+	latency status.Histogram
 }
 
 // Start opens the lines, and brings the uplinks up. With a nil store there is no journal.
 func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config.Config, store journal.Store) (_ *Gateway, err error) {
+	now := l.Now()
 	g := &Gateway{
-		loop: l, log: log, inbound: cfg.Inbound,
-		peers: map[string]*peer{}, byAddress: map[x25.Address]*terminal{}, byCircuit: map[config.Circuit]*peer{},
+		loop: l, log: log, host: line.Host{Loop: l, Network: network, Log: log}, cfg: &config.Config{}, started: now,
+		lines: map[string]line.Line{}, peers: map[string]*peer{},
 	}
-	if g.node, err = ss7.Start(l, network, log, cfg.Node, &bridge.Responder{Perform: g.perform, Refused: g.refused}); err != nil {
+	if err := g.openJournal(now, store); err != nil {
 		return nil, err
 	}
-	for i := range cfg.Terminals {
-		t := &terminal{&cfg.Terminals[i], g.addPeer(cfg.Terminals[i].Peer)}
-		for _, a := range t.Addresses {
-			g.byAddress[a] = t
+	var opened map[string]line.Line
+	if g.node, err = ss7.Start(l, network, log, cfg.Node, &bridge.Responder{Perform: g.perform, Refused: g.refused}); err == nil {
+		if opened, err = g.openLines(now, cfg); err != nil {
+			g.node.Stop(now)
 		}
 	}
-	for _, nsp := range cfg.LegacyNSPs {
-		g.addPeer(nsp.Peer)
-	}
-	if store != nil {
-		if err := g.openJournal(store); err != nil {
-			g.node.Stop(l.Now())
-			return nil, err
+	if err != nil {
+		if g.journal != nil {
+			g.journal.Stop()
 		}
+		return nil, err
 	}
-	byName := map[string]line.Line{}
-	for _, settings := range cfg.Lines {
-		opened, err := line.Host{Loop: l, Network: network, Log: log}.Open(settings, g.admit)
-		if err != nil {
-			g.stopLines(l.Now())
-			g.node.Stop(l.Now())
-			g.stopJournal(func() {})
-			return nil, fmt.Errorf("line %q: %w", settings.Name, err)
-		}
-		g.lines, byName[settings.Name] = append(g.lines, opened), opened
-	}
-	for _, nsp := range cfg.LegacyNSPs {
-		p := g.peers[nsp.Name].open()
-		for _, name := range slices.Repeat(nsp.Lines, nsp.Calls) {
-			p.station.Call(byName[name], nsp.Calling)
-		}
-	}
+	g.node.Changed = g.reviewPoints
+	g.apply(now, cfg, opened, nil)
 	return g, nil
 }
 
-func (g *Gateway) addPeer(settings config.Peer) *peer {
-	p := &peer{Peer: settings, gateway: g}
-	g.peers[p.Name] = p
-	for _, c := range p.Circuits {
-		g.byCircuit[c] = p
-	}
-	return p
-}
-
 // LineAddr returns where the first line listens.
-func (g *Gateway) LineAddr() netip.AddrPort { return g.lines[0].Addr() }
+func (g *Gateway) LineAddr() netip.AddrPort { return g.lines[g.cfg.Lines[0].Name].Addr() }
 
 // Node returns the gateway's signalling point.
 func (g *Gateway) Node() *ss7.Node { return g.node }
@@ -113,7 +93,7 @@ func (g *Gateway) Stop(now time.Time, done func()) {
 		return g.node.TCAP.Len() == 0 && (g.journal == nil || g.journal.Idle()) || g.journal != nil && g.journal.Failing()
 	}
 	quiet := func() bool { return g.node.Stopped() && !slices.ContainsFunc(g.opened, (*peer).sending) }
-	closed := func() bool { return !slices.ContainsFunc(g.lines, func(l line.Line) bool { return !l.Stopped() }) }
+	closed := func() bool { return !slices.ContainsFunc(g.closing, func(l line.Line) bool { return !l.Stopped() }) }
 
 	g.loop.Until(answered, config.MaxTimeout, func(now time.Time) {
 		g.node.Stop(now)
@@ -121,7 +101,10 @@ func (g *Gateway) Stop(now time.Time, done func()) {
 			for _, p := range g.opened {
 				p.clear(now)
 			}
-			g.stopLines(now)
+			for _, settings := range g.cfg.Lines {
+				g.closing = append(g.closing, g.lines[settings.Name])
+				g.lines[settings.Name].Stop(now)
+			}
 			g.loop.Until(closed, stepTimeout, func(time.Time) { g.stopJournal(done) })
 		})
 	})
@@ -136,10 +119,4 @@ func (g *Gateway) stopJournal(done func()) {
 		g.journal.Stop()
 		g.loop.Until(g.journal.Stopped, stepTimeout, func(time.Time) { done() })
 	})
-}
-
-func (g *Gateway) stopLines(now time.Time) {
-	for _, l := range g.lines {
-		l.Stop(now)
-	}
 }

@@ -17,11 +17,17 @@ func (g *Gateway) perform(now time.Time, o *bridge.Operation) {
 		g.refused(now, o.From, fmt.Errorf("%v came while the gateway is stopping", o.Code))
 		return
 	}
-	for i := range g.inbound {
-		if in := &g.inbound[i]; in.Covers(o) {
+	for i := range g.cfg.Inbound {
+		switch in := &g.cfg.Inbound[i]; {
+		case !in.Covers(o):
+			continue
+		case g.peers[in.To].blocked:
+			o.Unavailable(now)
+			g.refused(now, o.From, fmt.Errorf("%v is for %s, which is blocked", o.Code, in.To))
+		default:
 			g.peers[in.To].open().bridge.Deliver(now, o, in.Request(o))
-			return
 		}
+		return
 	}
 	_ = o.Reject(now, tcap.UnrecognizedOperation) // if that is lost, the peer's own timer runs
 	g.refused(now, o.From, fmt.Errorf("no [[inbound]] covers %v with service class %d", o.Code, o.ServiceClass))

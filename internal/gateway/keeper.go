@@ -9,6 +9,7 @@ import (
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
 )
 
 // maxJournalWait is the longest that a request may wait for the disk and still be forwarded. After that its
@@ -40,36 +41,36 @@ func contentOf(e *journal.Entry) uint64 {
 	return maphash.Bytes(contentSeed, e.Request) ^ uint64(e.Counter)<<16 ^ uint64(e.Type)<<8 ^ uint64(e.UserClass)
 }
 
-// openJournal gives each peer the responses that it may still ask for again.
-func (g *Gateway) openJournal(store journal.Store) (err error) {
-	var latest []journal.Entry
-	g.journal, err = journal.NewWriter(g.loop, store, func(e *journal.Entry) {
-		if g.peers[e.Peer] != nil {
-			latest = append(latest, *e)
-		}
-	}, journal.Watcher{
-		Committed: func(now time.Time, failure error) {
-			if failure != nil {
-				failure = fmt.Errorf("%w; no order is forwarded or acknowledged meanwhile", failure)
-			}
-			g.log.Alarm(now, journalAlarm, failure)
-		},
-		Pruned: func(now time.Time, failure error) { g.log.Alarm(now, retentionAlarm, failure) },
-	})
-	if err != nil {
-		return err
+func (g *Gateway) openJournal(now time.Time, store journal.Store) (err error) {
+	if store == nil {
+		g.journalCondition.Set(now, status.Idle, "off", nil)
+		return nil
 	}
-	for i := range latest {
-		g.peers[latest[i].Peer].open().restore(&latest[i])
-	}
-	return nil
+	g.journalCondition.Set(now, status.OK, "writing", nil)
+	g.recovered = map[string][]journal.Entry{}
+	g.journal, err = journal.NewWriter(g.loop, store, func(e *journal.Entry) { g.recovered[e.Peer] = append(g.recovered[e.Peer], *e) },
+		journal.Watcher{Committed: g.committed, Pruned: func(now time.Time, failure error) { g.log.Alarm(now, retentionAlarm, failure) }})
+	return err
 }
 
-func (p *peer) restore(e *journal.Entry) {
-	*p.keeper.path(e.Path) = keptPath{id: e.ID, content: contentOf(e)}
-	if e.Answered {
-		p.station.Restore(appath.Message{Path: e.Path, Counter: e.Counter, Type: e.Type, UserClass: e.UserClass, Data: e.Request}, e.Response)
+func (g *Gateway) committed(now time.Time, failure error) {
+	health, state := status.OK, "writing"
+	if failure != nil {
+		health, state, failure = status.Down, "failing", fmt.Errorf("%w; no order is forwarded or acknowledged meanwhile", failure)
 	}
+	g.journalCondition.Set(now, health, state, failure)
+	g.log.Alarm(now, journalAlarm, failure)
+}
+
+// restore gives a peer the responses of an earlier run that it may still ask for again.
+func (p *peer) restore() {
+	for _, e := range p.gateway.recovered[p.Name] {
+		*p.open().keeper.path(e.Path) = keptPath{id: e.ID, content: contentOf(&e)}
+		if e.Answered {
+			p.station.Restore(appath.Message{Path: e.Path, Counter: e.Counter, Type: e.Type, UserClass: e.UserClass, Data: e.Request}, e.Response)
+		}
+	}
+	delete(p.gateway.recovered, p.Name)
 }
 
 func (k *keeper) path(n uint8) *keptPath { return &k.paths[int(n)%len(k.paths)] }

@@ -34,15 +34,15 @@ func (r *rig) startPoint(text string) (nsp *sim.NSP, seen *int) {
 	return nsp, seen
 }
 
-func point(code int, title, address string) string {
+func titled(code int, title, address string) string {
 	return fmt.Sprintf("node = { point_code = %d, title = %q }\nuplink = [{ name = 'u', transport = 'tcp', listen = %q }]", code, title, address)
 }
 
 func TestTheMatedPairExample(t *testing.T) {
 	r := emptyRig(t)
 	r.gateway, r.cfg = r.startGateway(r.example("mated-pair.toml"))
-	first, seenFirst := r.startPoint(point(50262, "0120000001", nspAddress))
-	_, seenSecond := r.startPoint(point(50263, "0120000001", secondAddress))
+	first, seenFirst := r.startPoint(titled(50262, "0120000001", nspAddress))
+	_, seenSecond := r.startPoint(titled(50263, "0120000001", secondAddress))
 	terminal := r.terminal(tokyo, 1)
 	r.expect(r.order(terminal, appath.CRAT, "a"), time.Second, "")
 	first.Stop(r.loop.Now())
@@ -62,7 +62,7 @@ func TestABackupTakesOverAndHandsBack(t *testing.T) {
 		name = "spare"
 		point_code = 7
 		uplinks = "b"`)
-	_, spare := r.startPoint(point(7, "7", secondAddress))
+	_, spare := r.startPoint(titled(7, "7", secondAddress))
 	terminal := r.terminal(tokyo, 1)
 	r.nsp.Stop(r.loop.Now())
 	r.loop.Run(time.Second)
@@ -84,7 +84,7 @@ func TestTitlesAreTranslatedAndRelayedBothWays(t *testing.T) {
 		translation = [{ prefix = "0120", point_code = 7, ssn = 244 }, { prefix = "03", point_code = 33059 }]`)
 	r.gateway, r.cfg = r.startGateway(config.Example, "# network_indicator = 0", "title = '031'", "point_code = 50262", "point_code = 9\ntitle = '0120444'",
 		"# [[map]]", "[[terminal]]\nname = 'lost'\naddresses = '5'\nservice_point = 'unknown'\n[[service_point]]\nname = 'unknown'\npoint_code = 9\ntitle = '0990'")
-	_, seen := r.startPoint(point(7, "0120444", secondAddress))
+	_, seen := r.startPoint(titled(7, "0120444", secondAddress))
 	terminal, record := r.terminal(tokyo, 1), "k="+noise(3000)
 	r.expect(r.order(terminal, appath.CRAT, record), time.Second, "")
 	r.expect(r.order(terminal, appath.DGET, "k"), time.Second, record)

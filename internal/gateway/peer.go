@@ -1,33 +1,51 @@
 package gateway
 
 import (
-	"context"
-	"log/slog"
+	"slices"
 	"time"
 
-	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/station"
+	"github.com/spbridge/spbridge/internal/status"
 )
 
 // peer is the gateway's side of a terminal or a legacy NSP.
 type peer struct {
 	config.Peer
-	gateway *Gateway
+	terminal         *config.Terminal // one of these two
+	nsp              *config.LegacyNSP
+	gateway          *Gateway
+	blocked, removed bool
+
+	// These are made when they are first needed, and then kept.
 	station *station.Station
 	bridge  *bridge.Bridge
 	keeper  *keeper // nil without a journal
+
+	condition                 status.Condition
+	reported                  string
+	outcomes                  map[string]uint64
+	failures, retransmissions uint64
 }
 
-// open makes the peer's paths when they are first needed. They are then kept.
+// configure leaves the counters and the stored responses as they are.
+func (p *peer) configure(settings *config.Peer) {
+	if p.Peer = *settings; p.station != nil {
+		p.station.Configure(p.Paths)
+		p.bridge.SetRules(p.Rules)
+	}
+}
+
 func (p *peer) open() *peer {
 	if g := p.gateway; p.station == nil {
-		p.Paths.Notify = p.notify
-		p.station = station.New(g.loop, g.log, p.Name, p.Paths)
+		paths := p.Paths
+		paths.Notify, p.outcomes = p.notify, map[string]uint64{}
+		p.station = station.New(g.loop, g.log, p.Name, paths)
+		p.station.Attached, p.station.Lost = p.attached, p.review
 		cfg := bridge.Config{Endpoint: p.station.Endpoint, Stack: g.node.TCAP, Rules: p.Rules, Done: p.done}
 		if g.journal != nil {
 			p.keeper = &keeper{peer: p.Name, journal: g.journal, records: map[*bridge.Transaction]*journal.Record{}}
@@ -44,6 +62,43 @@ func (p *peer) attach(now time.Time, c *line.Call) {
 	p.station.Attach(now, c)
 }
 
+func (p *peer) attached(now time.Time, c *line.Call) {
+	p.gateway.calls++
+	c.ID, c.Since = p.gateway.calls, now
+	p.review(now, nil)
+}
+
+// call keeps a legacy NSP's calls up.
+func (p *peer) call() {
+	for _, name := range slices.Repeat(p.nsp.Lines, p.nsp.Calls) {
+		p.station.Call(p.gateway.lines[name], p.nsp.Calling)
+	}
+}
+
+// review settles the peer's condition. lost is why it has no call, unless that was asked for.
+func (p *peer) review(now time.Time, lost error) {
+	health, state := status.Idle, "not calling"
+	switch {
+	case p.blocked:
+		health, state, lost = status.Blocked, "blocked", nil
+	case p.station != nil && p.station.Calls() > 0:
+		health, state, lost = status.OK, "connected", nil
+	case p.removed || p.gateway.stopping:
+		lost = nil
+	case lost != nil:
+		health, state = status.Down, "disconnected"
+	}
+	p.condition.Set(now, health, state, lost)
+	p.gateway.log.Alarm(now, report.Key{Peer: p.Name, Event: "terminal lost"}, lost)
+}
+
+func (p *peer) remove(now time.Time) {
+	p.removed, p.blocked = true, false
+	if p.review(now, nil); p.station != nil {
+		p.station.HangUp(now)
+	}
+}
+
 func (p *peer) sending() bool { return p.station.Unconfirmed() != nil }
 
 func (p *peer) clear(now time.Time) {
@@ -52,71 +107,4 @@ func (p *peer) clear(now time.Time) {
 			"cause", "the gateway is stopping; if their requests are retransmitted, they are forwarded again")
 	}
 	p.station.Clear(now)
-}
-
-func (p *peer) notify(now time.Time, e appath.Event) {
-	log := p.gateway.log
-	retransmission := func(treatment string) {
-		log.Event(now, slog.LevelInfo, report.Key{Peer: p.Name, Event: "retransmission", Detail: treatment},
-			append(describe(&e.Message), slog.String("treatment", treatment))...)
-	}
-	switch e.Kind {
-	case appath.EventRequest:
-		if p.gateway.stopping { // the terminal sends it again, to the gateway's next run
-			p.station.Abandon(e.Ticket)
-			log.Event(now, slog.LevelInfo, report.Key{Peer: p.Name, Event: "request left unanswered while stopping"}, describe(&e.Message)...)
-			return
-		}
-		p.bridge.Request(now, e)
-	case appath.EventResponse, appath.EventFailed:
-		p.bridge.Conclude(now, e)
-	case appath.EventPending:
-		retransmission("its dialogue is still open")
-	case appath.EventReplayed:
-		retransmission("answered with the stored response")
-	case appath.EventPeerReset:
-		log.Count(report.Key{Peer: p.Name, Event: "path reset"})
-	default:
-	}
-}
-
-// done logs every failure, however many there are: each is an order that someone may ask after.
-func (p *peer) done(now time.Time, tr *bridge.Transaction) {
-	log := p.gateway.log
-	level, event := slog.LevelDebug, "transaction"
-	switch {
-	case tr.Late:
-		level, event = slog.LevelWarn, "late answer"
-	case p.station.Calls() == 0 && !tr.Silent && !tr.Inbound:
-		level, event = slog.LevelWarn, "response stored, as the terminal has no call"
-	case tr.Outcome.Failed():
-		level, event = slog.LevelWarn, "transaction failed"
-	case bridge.TellsState(tr.Request.Type) && !tr.Inbound:
-		log.Event(now, slog.LevelInfo, report.Key{Peer: p.Name, Event: "terminal state", Detail: tr.Request.Type.String()}, describe(&tr.Request)...)
-	}
-	if tr.Diverted != nil {
-		log.Event(now, slog.LevelWarn, report.Key{Peer: p.Name, Event: "sent to the backup"}, append(describe(&tr.Request), report.Cause(tr.Diverted))...)
-	}
-	if tr.Inbound {
-		event = "inbound " + event
-	}
-	count := log.Count(report.Key{Peer: p.Name, Event: event, Detail: tr.Outcome.String()})
-	if !log.Enabled(context.Background(), level) {
-		return
-	}
-	attrs := append([]slog.Attr{slog.String("peer", p.Name)}, describe(&tr.Request)...)
-	if tr.InDoubt {
-		attrs = append(attrs, slog.Bool("in_doubt", true))
-	}
-	if tr.ID.Octets != 0 {
-		attrs = append(attrs, slog.String("tid", tr.ID.String()))
-	}
-	log.LogAttrs(context.Background(), level, event, append(attrs,
-		slog.String("outcome", tr.Outcome.String()), report.Cause(tr.Cause), slog.Bool("answered", !tr.Silent && !tr.Late && (tr.Inbound || p.station.Calls() > 0)),
-		slog.Duration("took", now.Sub(tr.Started)), slog.Uint64("count", count))...)
-}
-
-// describe leaves the data out, as it is a customer's.
-func describe(m *appath.Message) []slog.Attr {
-	return []slog.Attr{slog.String("type", m.Type.String()), slog.Int("path", int(m.Path)), slog.Int("counter", int(m.Counter))}
 }

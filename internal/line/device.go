@@ -1,7 +1,6 @@
 package line
 
 import (
-	"cmp"
 	"errors"
 	"net/netip"
 	"time"
@@ -48,8 +47,7 @@ func (l *link) Deafen(time.Time) {
 }
 
 func (l *link) open(time.Time) {
-	name := cmp.Or(l.cfg.Connect, l.cfg.Interface, l.cfg.Port.Path)
-	l.cancel = l.Network.Dial(l.spec(), nil, []string{name}, func(now time.Time, conn transport.Conn, err error) {
+	l.cancel = l.Network.Dial(l.spec(), nil, []string{l.cfg.Where()}, func(now time.Time, conn transport.Conn, err error) {
 		if err != nil {
 			l.Lost(now, err)
 			l.finishDials(now, err)
@@ -75,7 +73,9 @@ func (l *link) accept(now time.Time, conn transport.Conn) {
 func (l *link) attach(now time.Time, conn transport.Conn) {
 	l.conn = conn
 	_, l.peer = conn.Addrs()
-	l.lapb = lapb.NewLink(lapb.Config{Options: l.cfg.LAPB, Notify: l.notifyLink, Send: func(frame []byte) { conn.Send(0, frame) }})
+	options := l.cfg.LAPB
+	options.T1 = l.cfg.T1()
+	l.lapb = lapb.NewLink(lapb.Config{Options: options, Notify: l.notifyLink, Send: func(frame []byte) { conn.Send(0, frame) }})
 	l.Log.Debug("line open", "peer", l.cfg.Name, report.Address(l.peer))
 	l.timer.Touch()
 	conn.Start(l)

@@ -9,6 +9,7 @@ import (
 	"github.com/spbridge/spbridge/devices"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/x25"
 	"github.com/spbridge/spbridge/x25/lapb"
@@ -30,6 +31,8 @@ const (
 
 // Types holds the types by the names that users give them.
 var Types = map[string]Type{"xot": XOT, "serial": Serial, "serial-tcp": SerialTCP, "sync": Sync}
+
+func (t Type) String() string { return [...]string{"xot", "serial", "serial-tcp", "sync"}[t] }
 
 // Config describes a line.
 type Config struct {
@@ -82,6 +85,10 @@ type Line interface {
 	Dial(setup x25.Setup, user User, done func(now time.Time, c *Call, err error)) (cancel func())
 	// Addr returns where the line listens, if it does.
 	Addr() netip.AddrPort
+	Condition() status.Condition
+	// Takes reports whether the line can go on with other settings, which Update then gives it.
+	Takes(cfg *Config) bool
+	Update(cfg *Config)
 	// Deafen makes the line take no more connections.
 	Deafen(now time.Time)
 	// Stop closes the line once the clears that were sent have been confirmed, or have had their time.
@@ -125,6 +132,8 @@ type Call struct {
 	Peer    netip.AddrPort // if the line is over TCP
 	Calling x25.Address
 	User    User
+	ID      uint64    // for the owner to set
+	Since   time.Time // likewise
 
 	queued uint64 // all that has ever been in the backlog
 }

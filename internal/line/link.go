@@ -11,6 +11,7 @@ import (
 	"github.com/spbridge/spbridge/internal/deadline"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/x25"
 	"github.com/spbridge/spbridge/x25/lapb"
@@ -19,6 +20,7 @@ import (
 // link is a line with LAPB and a packet layer for all its calls. Both outlive the device under them.
 type link struct {
 	Host
+	health
 	cfg   Config
 	admit Admit
 
@@ -46,7 +48,7 @@ type dial struct {
 
 func (h Host) openLink(cfg Config, admit Admit) (Line, error) {
 	l := &link{Host: h, cfg: cfg, admit: admit, calls: map[*x25.Call]*Call{}, cancel: func() {}}
-	l.cfg.LAPB.T1 = cfg.T1()
+	l.health = h.health(cfg.Name, status.Idle, "waiting")
 	packets := x25.InterfaceConfig{
 		DTE: cfg.LAPB.DTE, Profile: cfg.Profile, Modulo128: cfg.Modulo128, Channels: cfg.Channels, AckDelay: ackDelay,
 		Send: l.sendPacket, Ready: func() bool { return l.lapb != nil && l.lapb.Ready() }, Notify: l.notifyCall,
@@ -115,7 +117,9 @@ func (l *link) fail(now time.Time, cause error) {
 		l.lastCause = cause.Error()
 		l.Log.Event(now, slog.LevelWarn, report.Key{Peer: l.cfg.Name, Event: "line down"}, report.Address(l.peer), report.Cause(cause))
 	}
-	l.up = false
+	if l.up = false; cause != nil {
+		l.report(now, cause)
+	}
 	l.packets.Down(now, cause)
 }
 
@@ -124,6 +128,7 @@ func (l *link) notifyCall(now time.Time, call *x25.Call, e x25.Event) {
 	switch c := l.calls[call]; {
 	case e.Kind == x25.EventRestarted:
 		l.up, l.lastCause = true, ""
+		l.report(now, nil)
 		l.Log.Event(now, slog.LevelInfo, report.Key{Peer: l.cfg.Name, Event: "line up"}, report.Address(l.peer), report.Cause(e.Err))
 		l.finishDials(now, nil)
 	case c != nil:
@@ -175,8 +180,12 @@ func (l *link) finishDials(now time.Time, failure error) {
 	}
 }
 
-func (l *link) Stop(time.Time) {
+func (l *link) Takes(cfg *Config) bool { return l.cfg.Equal(*cfg) }
+func (*link) Update(*Config)           {}
+
+func (l *link) Stop(now time.Time) {
 	l.stopping = true
+	l.retire(now)
 	l.cancel()
 	l.Loop.Until(func() bool { return l.packets.Len() == 0 }, stopTimeout, func(now time.Time) {
 		if l.timer.Touch(); l.lapb != nil {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/x25"
 	"github.com/spbridge/spbridge/x25/xot"
@@ -17,6 +18,7 @@ var xotSpec = transport.Spec{Protocol: transport.TCP, Split: xot.Split, MaxQueue
 // xotLine answers connections, or makes them.
 type xotLine struct {
 	Host
+	health
 	cfg      Config
 	admit    Admit
 	listener transport.Listener
@@ -27,7 +29,8 @@ type xotLine struct {
 
 func (h Host) openXOT(cfg Config, admit Admit) (_ Line, err error) {
 	l := &xotLine{Host: h, cfg: cfg, admit: admit, circuits: map[uint16]*connection{}}
-	if cfg.Listen == "" {
+	if l.health = h.health(cfg.Name, status.OK, "listening"); cfg.Listen == "" {
+		l.health = h.health(cfg.Name, status.Idle, "waiting")
 		return l, nil
 	}
 	if l.listener, err = h.Network.Listen(xotSpec, []string{cfg.Listen}, l.accept); err != nil {
@@ -55,7 +58,15 @@ func (l *xotLine) Deafen(now time.Time) {
 	}
 }
 
-func (l *xotLine) Stop(time.Time) {
+// Takes allows any other setting to change, as each connection has its own copy.
+func (l *xotLine) Takes(cfg *Config) bool {
+	return cfg.Type == XOT && cfg.Listen == l.cfg.Listen && cfg.Connect == l.cfg.Connect
+}
+
+func (l *xotLine) Update(cfg *Config) { l.cfg = *cfg }
+
+func (l *xotLine) Stop(now time.Time) {
+	l.retire(now)
 	l.Loop.Until(func() bool { return l.pending.Len() == 0 }, stopTimeout, func(now time.Time) {
 		l.Deafen(now)
 		l.stopped = true
@@ -67,7 +78,7 @@ func (l *xotLine) Stopped() bool { return l.stopped }
 // Dial sets up the line's permanent circuit, if it has one, in place of a call.
 func (l *xotLine) Dial(setup x25.Setup, user User, done func(now time.Time, c *Call, err error)) (cancel func()) {
 	return l.Network.Dial(xotSpec, nil, []string{l.cfg.Connect}, func(now time.Time, conn transport.Conn, err error) {
-		if err != nil {
+		if l.report(now, err); err != nil {
 			done(now, nil, err)
 			return
 		}

@@ -12,21 +12,25 @@ type Alarm struct {
 	Key
 	Since time.Time
 	Cause string
+
+	logged bool
 }
 
-// Alarm raises an alarm, or with a nil cause clears it. Only a change is logged, but the cause is kept current.
+// Alarm raises an alarm, or with a nil cause clears it. Only a change is logged, and not every one of an alarm
+// that flaps. The cause is kept current.
 func (l *Log) Alarm(now time.Time, k Key, cause error) {
 	a, up := l.alarms[k]
-	switch {
-	case cause == nil && up:
-		delete(l.alarms, k)
-		l.Info("alarm cleared", "alarm", k.Event, optional("peer", k.Peer), "lasted", now.Sub(a.Since).Round(time.Millisecond))
+	if cause == nil {
+		if delete(l.alarms, k); a.logged {
+			l.Info("alarm cleared", "alarm", k.Event, optional("peer", k.Peer), "lasted", now.Sub(a.Since).Round(time.Millisecond))
+		}
 		return
-	case cause == nil:
-		return
-	case !up:
-		a = Alarm{Key: k, Since: now}
-		l.Error("alarm raised", "alarm", k.Event, optional("peer", k.Peer), Cause(cause), "count", l.Count(k))
+	}
+	if !up {
+		c := l.count(Key{Peer: k.Peer, Event: "alarm raised", Detail: k.Event})
+		if a = (Alarm{Key: k, Since: now, logged: c.mayLog(now)}); a.logged {
+			l.Error("alarm raised", "alarm", k.Event, optional("peer", k.Peer), Cause(cause), "count", c.total)
+		}
 	}
 	a.Cause = cause.Error()
 	l.alarms[k] = a

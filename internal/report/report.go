@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"iter"
 	"log/slog"
 	"maps"
 	"net/netip"
@@ -38,6 +39,14 @@ type counter struct {
 	began  time.Time
 }
 
+func (c *counter) mayLog(now time.Time) bool {
+	if now.Sub(c.began) >= period {
+		c.began, c.logged = now, 0
+	}
+	c.logged++
+	return c.logged <= burst
+}
+
 // Log is a logger with counters. It is for use within a turn of the loop.
 type Log struct {
 	*slog.Logger
@@ -66,11 +75,7 @@ func (l *Log) Total(k Key) uint64 { return cmp.Or(l.counters[k], &counter{}).tot
 
 // Event counts something that a peer caused, and logs it unless there is a flood of its kind.
 func (l *Log) Event(now time.Time, level slog.Level, k Key, attrs ...slog.Attr) {
-	c := l.count(k)
-	if now.Sub(c.began) >= period {
-		c.began, c.logged = now, 0
-	}
-	if c.logged++; c.logged <= burst {
+	if c := l.count(k); c.mayLog(now) {
 		attrs = slices.Concat([]slog.Attr{slog.String("peer", k.Peer)}, attrs, []slog.Attr{slog.Uint64("count", c.total)})
 		l.LogAttrs(context.Background(), level, k.Event, attrs...)
 	}
@@ -95,10 +100,21 @@ func (l *Log) Fault(now time.Time, peer string, from netip.AddrPort, err error) 
 		Address(from), slog.String("layer", string(e.Layer)), slog.String("field", e.Field), slog.String("problem", e.Problem))
 }
 
+// Totals yields every counter, in order.
+func (l *Log) Totals() iter.Seq2[Key, uint64] {
+	return func(yield func(Key, uint64) bool) {
+		for _, k := range slices.SortedFunc(maps.Keys(l.counters), Key.compare) {
+			if !yield(k, l.counters[k].total) {
+				return
+			}
+		}
+	}
+}
+
 // Summarize logs every counter.
 func (l *Log) Summarize() {
-	for _, k := range slices.SortedFunc(maps.Keys(l.counters), Key.compare) {
-		l.Info("total", "peer", k.Peer, "event", k.Event, optional("detail", k.Detail), "count", l.counters[k].total)
+	for k, total := range l.Totals() {
+		l.Info("total", "peer", k.Peer, "event", k.Event, optional("detail", k.Detail), "count", total)
 	}
 }
 

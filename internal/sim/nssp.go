@@ -45,7 +45,7 @@ func StartNSSP(h line.Host, cfg NSSPConfig) (*NSSP, error) {
 	t := &NSSP{}
 	cfg.Paths.Role, cfg.Paths.Notify, cfg.Setup.UserData = appath.NSSP, t.notify, cfg.Paths.Profile.CallUserData
 	t.Station = station.New(h.Loop, h.Log, "gateway", cfg.Paths)
-	t.Attached = t.pump
+	t.Attached = func(now time.Time, _ *line.Call) { t.pump(now) }
 	for _, settings := range cfg.Lines {
 		l, err := h.Open(settings, t.admit)
 		if err != nil {

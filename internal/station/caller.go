@@ -26,10 +26,11 @@ type Calling struct {
 type caller struct {
 	*Station
 	Calling
-	line   line.Line
-	call   *line.Call
-	cancel func() // ends the attempt to place the call, or the pause before it
-	ended  bool   // the present call's end has been reported
+	line    line.Line
+	call    *line.Call
+	cancel  func() // ends the attempt to place the call, or the pause before it
+	cleared bool
+	ended   bool // the present call's end has been reported
 }
 
 // Call keeps one more call up on a line, until Clear.
@@ -38,6 +39,9 @@ func (s *Station) Call(l line.Line, c Calling) {
 	s.callers = append(s.callers, k)
 	k.dial(s.loop.Now())
 }
+
+// Calling reports whether the station is keeping calls up.
+func (s *Station) Calling() bool { return len(s.callers) > 0 }
 
 func (k *caller) dial(time.Time) {
 	k.cancel = k.line.Dial(k.Setup, k, func(now time.Time, c *line.Call, err error) {
@@ -61,6 +65,7 @@ func (k *caller) fail(now time.Time, cause error) {
 		k.Failed(now, cause)
 	default:
 		k.log.Event(now, slog.LevelWarn, report.Key{Peer: k.name, Event: "call failed"}, report.Cause(cause))
+		k.lose(now, cause)
 	}
 	k.ended = true
 }
@@ -78,6 +83,7 @@ func (k *caller) Notify(now time.Time, c *line.Call, e x25.Event) {
 }
 
 func (k *caller) stop(now time.Time) {
+	k.cleared = true
 	if k.cancel(); k.call != nil {
 		k.call.Clear(now, x25.NoInformation)
 	}

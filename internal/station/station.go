@@ -27,13 +27,14 @@ type Station struct {
 	// Filter, if set, sees each message that arrives, and loses it by returning false.
 	Filter func(message []byte) bool
 	// Attached, if set, is told when a call has come up.
-	Attached func(now time.Time)
+	Attached func(now time.Time, c *line.Call)
+	// Lost, if set, is told when a call has ended or could not be placed: why, unless that was asked for.
+	Lost func(now time.Time, cause error)
 	// Resetting, if set, is told that the peer resets a path, and decides when that is answered.
 	Resetting func(now time.Time, path uint8, answer func(now time.Time))
 
 	loop    *loop.Loop
 	callers []*caller
-	cleared bool
 	name    string
 	role    appath.Role
 	log     *report.Log
@@ -75,6 +76,9 @@ func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station
 // Calls returns the number of calls that are up.
 func (s *Station) Calls() int { return len(s.calls) }
 
+// Up returns those calls. The slice is the station's own.
+func (s *Station) Up() []*line.Call { return s.calls }
+
 // Unconfirmed returns the paths whose last response may not have reached the peer yet.
 func (s *Station) Unconfirmed() (paths []int) {
 	for path := range s.routes {
@@ -90,18 +94,28 @@ func (s *Station) Attach(now time.Time, c *line.Call) {
 	s.calls = append(s.calls, c)
 	s.report(now, slog.LevelInfo, "call up", c, slog.String("calling", c.Calling.String()))
 	if s.Unblock(now); s.Attached != nil {
-		s.Attached(now)
+		s.Attached(now, c)
 	}
 }
 
 // Clear ends all calls, and places no more.
 func (s *Station) Clear(now time.Time) {
-	s.cleared = true
+	s.HangUp(now)
+	for _, c := range slices.Clone(s.calls) {
+		c.Clear(now, x25.NoInformation)
+	}
+}
+
+// HangUp is Clear, but leaves the permanent circuits that the station did not ask for.
+func (s *Station) HangUp(now time.Time) {
 	for _, k := range s.callers {
 		k.stop(now)
 	}
+	s.callers = nil
 	for _, c := range slices.Clone(s.calls) {
-		c.Clear(now, x25.NoInformation)
+		if _, permanent := c.Permanent(); !permanent {
+			c.Clear(now, x25.NoInformation)
+		}
 	}
 }
 
@@ -158,12 +172,19 @@ func (s *Station) detach(now time.Time, c *line.Call, cause error) {
 			s.routes[path] = route{}
 		}
 	}
-	level := report.Level(cause)
+	fault := cause
 	if asked, ok := errors.AsType[*x25.PeerError](cause); ok && *asked == (x25.PeerError{Type: x25.ClearRequest}) {
-		level = slog.LevelInfo
+		fault = nil
 	}
-	if s.report(now, level, "call cleared", c, report.Cause(cause)); len(s.calls) == 0 {
+	if s.report(now, report.Level(fault), "call cleared", c, report.Cause(cause)); len(s.calls) == 0 {
 		s.Block(now)
+	}
+	s.lose(now, fault)
+}
+
+func (s *Station) lose(now time.Time, cause error) {
+	if s.Lost != nil {
+		s.Lost(now, cause)
 	}
 }
 

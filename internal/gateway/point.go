@@ -1,0 +1,90 @@
+package gateway
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/status"
+	"github.com/spbridge/spbridge/sigtran/sccp"
+)
+
+const (
+	// startGrace is how long the uplinks have to reach a new service point before that is an alarm.
+	startGrace = 5 * time.Second
+	// silenceLimit is how many orders in a row a service point may leave unanswered before that is an alarm.
+	silenceLimit = 3
+)
+
+// point follows the state of a service point.
+type point struct {
+	config.ServicePoint
+	gateway   *Gateway
+	condition status.Condition
+	uplinks   []string
+	graceEnds time.Time
+
+	unanswered int // orders in a row
+	lastCause  error
+}
+
+func (p *point) alarm() report.Key { return report.Key{Peer: p.Name, Event: "service point failing"} }
+
+func (g *Gateway) reviewPoints(now time.Time) {
+	for _, settings := range g.cfg.ServicePoints {
+		g.points[settings.Name].review(now)
+	}
+}
+
+func (p *point) review(now time.Time) {
+	g := p.gateway
+	var cause error
+	if p.uplinks, cause = g.node.Reach(p.Address); cause == nil {
+		p.graceEnds = now
+	}
+	health, state := status.OK, "available"
+	switch {
+	case cause != nil && p.backedUp():
+		health, state = status.Degraded, "on its backup"
+	case cause != nil:
+		health, state = status.Down, "unreachable"
+	case p.unanswered >= silenceLimit: // not Down, as only further orders can show that it is back
+		health, state, cause = status.Degraded, "not answering", fmt.Errorf("%d orders in a row; the last: %w", p.unanswered, p.lastCause)
+	}
+	if p.condition.Set(now, health, state, cause); !g.stopping && !now.Before(p.graceEnds) {
+		g.log.Alarm(now, p.alarm(), cause)
+	}
+}
+
+func (p *point) backedUp() bool {
+	if p.Backup == (sccp.Address{}) {
+		return false
+	}
+	_, err := p.gateway.node.Reach(p.Backup)
+	return err == nil
+}
+
+// note counts the orders that were sent and came to nothing.
+func (p *point) note(now time.Time, t *bridge.Transaction) {
+	was := p.unanswered
+	switch {
+	case t.Inbound || t.ID.Octets == 0:
+	case t.Outcome == bridge.Unavailable:
+		p.unanswered, p.lastCause = was+1, t.Cause
+	default:
+		p.unanswered = 0
+	}
+	if max(was, p.unanswered) >= silenceLimit {
+		p.review(now)
+	}
+}
+
+func (p *point) status(now time.Time) status.ServicePoint {
+	p.review(now)
+	return status.ServicePoint{
+		Name: p.Name, PointCode: uint32(p.Address.PointCode), Title: p.Address.Title.Digits.String(), SSN: p.Address.SSN,
+		Condition: p.condition, Uplinks: append([]string{}, p.uplinks...),
+	}
+}

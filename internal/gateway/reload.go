@@ -1,0 +1,201 @@
+package gateway
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/x25"
+)
+
+// changes are what a configuration did, for the operator.
+type changes []string
+
+func (cs *changes) note(kind, name, what string) {
+	*cs = append(*cs, fmt.Sprintf("%s %q %s", kind, name, what))
+}
+
+// Reload takes another configuration, and restarts only what differs. After an error nothing has changed.
+func (g *Gateway) Reload(now time.Time, cfg *config.Config) ([]string, error) {
+	if g.stopping {
+		return nil, errStopping
+	}
+	network, err := g.node.Prepare(cfg.Node)
+	if err != nil {
+		return nil, err
+	}
+	opened, err := g.openLines(now, cfg)
+	if err != nil {
+		network.Discard()
+		return nil, err
+	}
+	return g.apply(now, cfg, opened, network.Apply(now)), nil
+}
+
+// openLines opens the lines that are new or must restart, unless an old one still has their port.
+func (g *Gateway) openLines(now time.Time, cfg *config.Config) (map[string]line.Line, error) {
+	opened := map[string]line.Line{}
+	for _, settings := range cfg.Lines {
+		if g.keeps(&settings) || g.portIsLeaving(settings.Listen, cfg) {
+			continue
+		}
+		l, err := g.host.Open(settings, g.admit)
+		if err != nil {
+			for _, l := range opened {
+				l.Deafen(now)
+				l.Stop(now)
+			}
+			return nil, fmt.Errorf("line %q: %w", settings.Name, err)
+		}
+		opened[settings.Name] = l
+	}
+	return opened, nil
+}
+
+func (g *Gateway) keeps(settings *line.Config) bool {
+	return settings != nil && g.lines[settings.Name] != nil && g.lines[settings.Name].Takes(settings)
+}
+
+func (g *Gateway) portIsLeaving(listen string, next *config.Config) bool {
+	_, port, _ := transport.SplitAddress(listen)
+	return port != 0 && slices.ContainsFunc(g.cfg.Lines, func(old line.Config) bool {
+		return g.lines[old.Name].Addr().Port() == port && !g.keeps(next.Line(old.Name))
+	})
+}
+
+// apply cannot fail.
+func (g *Gateway) apply(now time.Time, cfg *config.Config, opened map[string]line.Line, cs changes) changes {
+	old := g.cfg
+	g.cfg = cfg
+	g.applyPoints(now, old, &cs)
+	restarted := g.applyLines(now, old, opened, &cs)
+	g.applyPeers(now, restarted, &cs)
+	if !reflect.DeepEqual(old.Inbound, cfg.Inbound) {
+		cs = append(cs, "inbound entries changed")
+	}
+	g.reviewPoints(now)
+	return cs
+}
+
+func (g *Gateway) applyPoints(now time.Time, old *config.Config, cs *changes) {
+	points := map[string]*point{}
+	for _, settings := range g.cfg.ServicePoints {
+		p := g.points[settings.Name]
+		if p == nil {
+			p = &point{gateway: g, graceEnds: now.Add(startGrace)}
+			cs.note("service point", settings.Name, "added")
+		} else if p.ServicePoint != settings {
+			cs.note("service point", settings.Name, "changed")
+		}
+		p.ServicePoint, points[settings.Name] = settings, p
+	}
+	for _, settings := range old.ServicePoints {
+		if points[settings.Name] == nil {
+			g.log.Alarm(now, g.points[settings.Name].alarm(), nil)
+			cs.note("service point", settings.Name, "removed")
+		}
+	}
+	g.points = points
+	g.loop.After(startGrace, g.reviewPoints)
+}
+
+// applyLines returns the names of the lines whose calls cannot go on.
+func (g *Gateway) applyLines(now time.Time, old *config.Config, opened map[string]line.Line, cs *changes) map[string]bool {
+	ended := map[string]bool{}
+	for _, settings := range old.Lines {
+		l, next := g.lines[settings.Name], g.cfg.Line(settings.Name)
+		if g.keeps(next) {
+			if l.Update(next); !settings.Equal(*next) {
+				cs.note("line", settings.Name, "changed for new calls")
+			}
+			continue
+		}
+		l.Deafen(now)
+		l.Stop(now)
+		g.closing = append(slices.DeleteFunc(g.closing, line.Line.Stopped), l)
+		delete(g.lines, settings.Name)
+		if ended[settings.Name] = true; next == nil {
+			cs.note("line", settings.Name, "removed")
+		}
+	}
+	for _, settings := range g.cfg.Lines {
+		if g.lines[settings.Name] != nil {
+			continue
+		}
+		l, what := opened[settings.Name], "added"
+		if ended[settings.Name] {
+			what = "restarted"
+		}
+		if l == nil {
+			var err error
+			if l, err = g.host.Open(settings, g.admit); err != nil {
+				l, what = g.host.Broken(settings.Name, fmt.Errorf("%w; reload to try again", err)), "is down: "+err.Error()
+			}
+		}
+		g.lines[settings.Name] = l
+		cs.note("line", settings.Name, what)
+	}
+	return ended
+}
+
+// applyPeers keeps a peer that was removed, as it needs its stored responses if it is put back.
+func (g *Gateway) applyPeers(now time.Time, endedLines map[string]bool, cs *changes) {
+	before, listed := g.listed, map[*peer]bool{}
+	g.listed, g.byAddress, g.byCircuit = nil, map[x25.Address]*peer{}, map[config.Circuit]*peer{}
+	for i := range g.cfg.Terminals {
+		t := &g.cfg.Terminals[i]
+		p := g.enlist(now, &t.Peer, "terminal", cs, func(p *peer) bool { return p.terminal.Equal(t) })
+		p.terminal, listed[p] = t, true
+		for _, a := range t.Addresses {
+			g.byAddress[a] = p
+		}
+	}
+	for i := range g.cfg.LegacyNSPs {
+		nsp := &g.cfg.LegacyNSPs[i]
+		p := g.enlist(now, &nsp.Peer, "legacy NSP", cs, func(p *peer) bool { return p.nsp.Equal(nsp) }).open()
+		if p.nsp != nil && (!p.nsp.CallsAs(nsp) || slices.ContainsFunc(nsp.Lines, func(name string) bool { return endedLines[name] })) {
+			p.station.HangUp(now)
+		}
+		if p.nsp, listed[p] = nsp, true; !p.blocked && !p.station.Calling() {
+			p.call()
+		}
+	}
+	for _, p := range before {
+		if !listed[p] {
+			p.remove(now)
+			cs.note("terminal", p.Name, "removed")
+		}
+	}
+	for _, p := range g.opened {
+		for _, c := range slices.Clone(p.station.Up()) {
+			if endedLines[c.Line] || !g.stillAdmits(p, c) {
+				c.Clear(now, x25.NoInformation)
+			}
+		}
+	}
+}
+
+func (g *Gateway) enlist(now time.Time, settings *config.Peer, kind string, cs *changes, same func(p *peer) bool) *peer {
+	p := g.peers[settings.Name]
+	if p == nil || p.Paths.Role != settings.Paths.Role {
+		p = &peer{gateway: g, removed: true}
+		g.peers[settings.Name] = p
+	}
+	if p.configure(settings); p.removed {
+		p.removed = false
+		p.review(now, nil)
+		p.restore()
+		cs.note(kind, p.Name, "added")
+	} else if !same(p) {
+		cs.note(kind, p.Name, "changed")
+	}
+	g.listed = append(g.listed, p)
+	for _, c := range p.Circuits {
+		g.byCircuit[c] = p
+	}
+	return p
+}
