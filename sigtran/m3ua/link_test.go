@@ -43,6 +43,7 @@ func attach(s *wiretest.Script, prefix string, cfg Config) *Link {
 	}
 	link := NewLink(cfg)
 	s.Do(prefix+"start", link.Start)
+	s.Do(prefix+"quiesce", link.Quiesce)
 	s.Do(prefix+"stop", link.Stop)
 	s.Do(prefix+"lose", func(now time.Time) { link.Abort(now, errors.New("lost")) })
 	s.On(prefix+"activate", func(arg string) error { link.Activate(s.Now, numbers(arg)...); return nil })
@@ -139,6 +140,11 @@ func TestASP(t *testing.T) {
 			1s > recv 01000101 00000008
 			1s < send 01000000 0000001C 000C0008 00000016 0007000C 01000101 00000008
 			1s < error: m3ua: Protocol Data: missing from the DATA`,
+		"what is on its way arrives after quiescing": aspActive + `
+			1s > quiesce
+			1s < send 01000402 00000010 00060008 00000007
+			1s > recv 01000101 0000001C 02100012 0000C456 00008123 03 00 02 05 BBCC0000
+			1s < transfer C456 to 8123: BBCC`,
 		"stop": aspActive + `
 			1s > stop
 			1s < send 01000302 00000008
@@ -249,6 +255,11 @@ func TestSGP(t *testing.T) {
 		"BEAT is echoed": `
 			0s > recv 01000303 00000010 00090005 AA000000
 			0s < send 01000306 00000010 00090005 AA000000`,
+		"what is on its way arrives after quiescing": sgpActive + `
+			1s > quiesce
+			1s < send 01000404 00000010 00060008 00000009
+			1s > recv 01000101 0000001C 02100012 0000C456 00008123 03 00 02 05 BBCC0000
+			1s < transfer C456 to 8123: BBCC`,
 		"stop": sgpActive + `
 			1s > stop
 			1s < send 01000305 00000008
