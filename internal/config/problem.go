@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Problem is a mistake in a file, or something to be warned of.
@@ -13,13 +15,15 @@ type Problem struct {
 	Line    int    `json:"line"`
 	Key     string `json:"key,omitempty"`
 	Message string `json:"message"` // with the remedy
+
+	unreadable bool // so whatever else is found in its line is a consequence
 }
 
 func (p Problem) String() string {
 	if p.Key == "" {
-		return fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Message)
+		return fmt.Sprintf("%s:%d: %s", visible(p.File), p.Line, p.Message)
 	}
-	return fmt.Sprintf("%s:%d: %s: %s", p.File, p.Line, p.Key, p.Message)
+	return fmt.Sprintf("%s:%d: %s: %s", visible(p.File), p.Line, p.Key, p.Message)
 }
 
 // Problems is the error for a file that has mistakes. It holds them all, in the order of their lines.
@@ -33,7 +37,32 @@ func (ps Problems) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-func (ps Problems) sorted() Problems {
+// sorted makes problems ready to be shown.
+func (ps Problems) sorted() (shown Problems) {
 	slices.SortStableFunc(ps, func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })
-	return ps
+	unreadable := 0
+	for _, p := range ps {
+		if p.Line == unreadable {
+			continue
+		}
+		if p.unreadable {
+			unreadable = p.Line
+		}
+		p.Key, p.Message = visible(p.Key), visible(p.Message)
+		shown = append(shown, p)
+	}
+	return shown
+}
+
+// visible escapes what a terminal would obey, or not show.
+func visible(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
 }

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
 	"strings"
-	"unicode/utf8"
+	"unicode"
 
 	"github.com/BurntSushi/toml"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+
+	"github.com/spbridge/spbridge/internal/textfile"
 )
 
 // source is a file's text, and what has been found wrong with it.
@@ -22,40 +24,70 @@ type source struct {
 	tables   []*table
 }
 
-// decode reads the file as UTF-8, or as its byte order mark says, and then as TOML.
+// decode reads the file as TOML. It may succeed in spite of mistakes, so that the rest are found too.
 func (s *source) decode(content []byte) (values map[string]any, ok bool) {
-	content, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), content)
-	number := 0
-	for line := range bytes.Lines(content) {
-		if number++; err != nil || !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			s.mistakes = Problems{{File: s.name, Line: number, Message: "this is not UTF-8 text; save the file as UTF-8"}}
-			return nil, false
-		}
+	statements, ok := s.split(content)
+	if ok {
+		values, ok = s.parse(statements)
 	}
-	s.text = string(content)
-	if _, err := toml.Decode(s.text, &values); err != nil {
-		p := Problem{File: s.name, Line: 1, Message: err.Error()}
-		if syntax, ok := errors.AsType[toml.ParseError](err); ok {
-			p.Line, p.Key, p.Message = syntax.Position.Line, syntax.LastKey, syntax.Message+syntaxRemedy(s.text, syntax.Position.Line)
-		}
-		s.mistakes = Problems{p}
-		return nil, false
-	}
-	return values, true
+	s.mistakes = s.mistakes.sorted()
+	return values, ok
 }
 
-func syntaxRemedy(text string, number int) string {
-	lines := strings.Split(text, "\n")
-	line, _, _ := strings.Cut(lines[min(max(number, 1), len(lines))-1], "#")
-	_, value, assigns := strings.Cut(line, "=")
-	switch {
-	case strings.ContainsAny(line, "\u3000\u00a0＝“”［］"):
-		return "; outside quotes, use plain ASCII spaces and signs"
-	case assigns && !strings.ContainsAny(value, `"'`):
-		return `; put text, addresses and durations in quotes, as in "5s"`
-	default:
-		return ""
+// split turns the file, however it was saved, into statements in UTF-8.
+func (s *source) split(content []byte) (statements []statement, ok bool) {
+	file, err := textfile.NewReader(bytes.NewReader(content))
+	if err != nil {
+		s.unreadable(1, err.Error())
+		return nil, false
 	}
+	var l lexer
+	for len(s.mistakes) < maxSyntaxMistakes {
+		line, err := file.Next()
+		if errors.Is(err, io.EOF) {
+			return statements, true
+		}
+		if strings.ContainsRune(line, 0) {
+			err = errors.New("this is not text; save the file as plain text in UTF-8")
+		}
+		if err != nil {
+			s.unreadable(file.Line(), err.Error())
+			break
+		}
+		if l.begins(line) {
+			statements = append(statements, statement{line: file.Line()})
+		}
+		st := &statements[len(statements)-1]
+		line = l.clean(line)
+		st.lines = append(st.lines, line)
+		if err := checkCharacters(file, &l, line); err != nil {
+			s.unreadable(file.Line(), err.Error())
+		}
+	}
+	return nil, false
+}
+
+// checkCharacters refuses a cleaned line whose names or paths may not be those that were meant.
+// Full-width ASCII needs no certainty, as text in another encoding does not give it by chance.
+func checkCharacters(file *textfile.Reader, l *lexer, line string) error {
+	const remedy = "save the file as UTF-8"
+	if slices.ContainsFunc(l.quoted, func(r rune) bool { return textfile.Plain(r) > unicode.MaxASCII }) {
+		if err := file.Doubt(textfile.UTF8); err != nil {
+			return fmt.Errorf("%w; %s", err, remedy)
+		}
+	}
+	if strings.ContainsRune(line, unicode.ReplacementChar) {
+		return errors.New("a character here is damaged, or in an unknown encoding; type it again, and " + remedy)
+	}
+	if l.controls {
+		return errors.New("in double quotes, a backslash and a letter make control characters; " + backslashRemedy)
+	}
+	return nil
+}
+
+// unreadable reports a mistake in a line's characters or syntax.
+func (s *source) unreadable(line int, message string) {
+	s.mistakes = append(s.mistakes, Problem{File: s.name, Line: line, Message: message, unreadable: true})
 }
 
 // lineOf returns the line of a key or, if it has none of its own, of what holds it.

@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/spbridge/spbridge/internal/textfile"
 	"github.com/spbridge/spbridge/internal/transport"
 )
 
@@ -36,7 +37,14 @@ func describe(v any) string {
 }
 
 // fold makes the full-width characters of a Japanese keyboard plain.
-func fold(s string) string { return strings.TrimSpace(width.Fold.String(s)) }
+func fold(s string) string {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return r
+		}
+		return textfile.Plain(r)
+	}, width.Fold.String(s)))
+}
 
 func text[T any](parse func(string) (T, error)) parser[T] {
 	return func(v any) (value T, err error) {
@@ -102,8 +110,8 @@ func only(t *table, key, value string) {
 }
 
 func parseName(s string) (string, error) {
-	if s == "" || strings.ContainsFunc(s, unicode.IsControl) {
-		return "", errors.New("a name must not be empty, or hold control characters")
+	if s == "" || visible(s) != s {
+		return "", errors.New("a name must not be empty, or hold invisible or control characters")
 	}
 	return s, nil
 }

@@ -62,6 +62,11 @@ func isASCII(b []byte) bool {
 	return !bytes.ContainsFunc(b, func(r rune) bool { return r > unicode.MaxASCII })
 }
 
+// surelyUTF8 asks for a character of three octets or more, as those of two are often EUC-JP too.
+func surelyUTF8(line []byte) bool {
+	return utf8.Valid(line) && bytes.ContainsFunc(line, func(r rune) bool { return utf8.RuneLen(r) > 2 })
+}
+
 // marked tells the encodings that show in a file's first octets.
 func marked(start []byte) (_ Encoding, ok bool, err error) {
 	var zeros [2]int
@@ -99,12 +104,12 @@ func (v *evidence) weigh(e Encoding, line []byte) {
 	if v.invalid {
 		return
 	}
-	text := e.decode(line)
 	if e == UTF8 {
 		v.invalid = !utf8.Valid(line)
-		v.telling = v.telling || strings.ContainsFunc(text, func(r rune) bool { return utf8.RuneLen(r) > 2 })
+		v.telling = v.telling || surelyUTF8(line)
 		return
 	}
+	text := e.decode(line)
 	v.invalid = strings.ContainsRune(text, utf8.RuneError)
 	v.telling = v.telling || strings.ContainsFunc(text, func(r rune) bool { return 'ぁ' <= r && r <= 'ヶ' })
 }

@@ -82,6 +82,9 @@ func (r *Reader) Doubt(to Encoding) error {
 	if r.rivalled {
 		return errors.New("the file's own encoding cannot be told from its content")
 	}
+	if r.encoding != UTF8 && surelyUTF8(r.lines.Bytes()) {
+		return fmt.Errorf("this line is in UTF-8, but others are in %v", r.encoding)
+	}
 	if to != r.encoding {
 		if !r.sure {
 			return fmt.Errorf("the file seems to be saved in %v, but has too little text to be sure", r.encoding)
