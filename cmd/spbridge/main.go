@@ -40,6 +40,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 				Name: "sim", Usage: "play the terminal or the NSP, to commission one side before the other exists",
 				Action: needsCommand, Subcommands: withUsageErrors(nsspCommand(), nspCommand()),
 			},
+			completionCommand(), completeWordsCommand(), manCommand(),
 		),
 	}
 	err := app.Run(args)
