@@ -9,7 +9,7 @@ import (
 // stamp is set by the release build, with the linker's -X.
 var stamp string
 
-// String returns one word: a tag such as v1.2.0, the Go pseudo-version of a commit, a bare revision, or
+// String returns one word: a tag such as v1.2.0, what Go or git calls an untagged commit, or
 // "unknown" if the build recorded none of these. It ends in +dirty if the checkout had been modified.
 func String() string {
 	if stamp != "" {
