@@ -42,6 +42,8 @@ type Config struct {
 	Inbound       []Inbound
 	Trace         trace.Config // with no File, there is none
 	Journal       Journal
+	StateDir      string // holds the control socket, and the journal if there is one
+	Console       Console
 	Warnings      Problems
 }
 
@@ -111,7 +113,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	s := &source{name: path}
 	values, ok := s.decode(content)
 	if !ok {
-		return nil, s.mistakes
+		return nil, hideToken(s.mistakes)
 	}
 	r := &reader{
 		root: s.table("", "", "", values), uplinks: map[string]*table{}, lines: map[string]*table{}, peerNames: map[string]*table{},
@@ -125,6 +127,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	r.readLegacyNSPs()
 	r.chooseServicePoints(r.readServicePoints())
 	r.readInbound()
+	r.readConsole()
 	r.warnOfOpenLines()
 	if s.reportUnknownKeys(); s.mistakes != nil {
 		return nil, s.mistakes.sorted()

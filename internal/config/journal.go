@@ -27,14 +27,14 @@ type Journal struct {
 func (r *reader) readJournal(node *table) {
 	t, j := r.root.sub("journal"), &r.Journal
 	enabled, megabytes := true, int64(4096)
-	j.Dir, _ = r.path("state")
+	r.StateDir, _ = r.path(defaultStateDir)
 	j.MaxAge = 90 * day
-	set(node, "state_dir", &j.Dir, r.path)
+	set(node, "state_dir", &r.StateDir, r.path)
 	set(t, "enabled", &enabled, boolean)
 	set(t, "max_age", &j.MaxAge, journalAge)
 	set(t, "max_megabytes", &megabytes, integer[int64](1, 1<<24))
-	if j.MaxSize = megabytes << 20; !enabled {
-		j.Dir = ""
+	if j.MaxSize = megabytes << 20; enabled {
+		j.Dir = r.StateDir
 	}
 }
 

@@ -36,7 +36,4 @@ func (r *reader) readNode() {
 	set(t, "status_test", &n.StatusTest, duration(100*time.Millisecond, 20*time.Minute))
 	set(t, "reassembly", &n.Reassembly, duration(100*time.Millisecond, time.Minute))
 	r.readJournal(t)
-	if console := r.root.sub("console"); set(console, "listen", new(string), text(parseListenAddress)) {
-		console.warn("listen", "has no effect: this version has no console")
-	}
 }

@@ -71,13 +71,21 @@ type Stop func(now time.Time, done func())
 
 // Run calls start in a turn of the loop, and stops what it started upon Finish, SIGINT or SIGTERM.
 // It returns the error that Finish was given.
-func (p *Process) Run(start func(now time.Time) (Stop, error)) (err error) {
+func (p *Process) Run(start func(now time.Time) (Stop, error)) error {
+	return p.Serve(func() (stop Stop, err error) {
+		p.Loop.Do(func(now time.Time) { stop, err = start(now) })
+		return stop, err
+	})
+}
+
+// Serve is Run for a start that takes its own turns.
+func (p *Process) Serve(start func() (Stop, error)) error {
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	defer signal.Stop(signals)
 
-	var stop Stop
-	if p.Loop.Do(func(now time.Time) { stop, err = start(now) }); err != nil {
+	stop, err := start()
+	if err != nil {
 		return err
 	}
 	select {

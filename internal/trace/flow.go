@@ -25,20 +25,20 @@ type end struct {
 
 // Observe implements [transport.Observer]. Wireshark knows XOT by its port and SIGTRAN by SCTP's payload
 // protocol, so the headers have those whatever port and transport were really used.
-func (t *Trace) Observe(now time.Time, f transport.Flow) transport.Watcher {
+func (e *encoder) Observe(now time.Time, f transport.Flow) transport.Watcher {
 	if f.Spec.Link != nil {
-		return t.watchLink(f.Spec.Link)
+		return e.watchLink(f.Spec.Link)
 	}
-	t.flows++
-	first := t.flows << 20 // numbers of its own keep a connection apart from an earlier one on its ports
+	e.flows++
+	first := e.flows << 20 // numbers of its own keep a connection apart from an earlier one on its ports
 	local, remote := &end{f.Local, first, map[uint16]uint16{}}, &end{f.Remote, first, map[uint16]uint16{}}
 	if protocol := f.Spec.PayloadProtocol; protocol != 0 {
-		tag := 2 * t.flows
+		tag := 2 * e.flows
 		return func(now time.Time, outbound bool, stream uint16, message []byte) {
 			if outbound {
-				t.chunk(now, local, remote, tag, protocol, stream, message)
+				e.chunk(now, local, remote, tag, protocol, stream, message)
 			} else {
-				t.chunk(now, remote, local, tag+1, protocol, stream, message)
+				e.chunk(now, remote, local, tag+1, protocol, stream, message)
 			}
 		}
 	}
@@ -47,18 +47,18 @@ func (t *Trace) Observe(now time.Time, f transport.Flow) transport.Watcher {
 		client, server = remote, local
 	}
 	server.addr = netip.AddrPortFrom(server.addr.Addr(), xot.Port)
-	t.segment(now, client, server, layers.TCP{SYN: true}, nil)
-	t.segment(now, server, client, layers.TCP{SYN: true, ACK: true}, nil)
+	e.segment(now, client, server, layers.TCP{SYN: true}, nil)
+	e.segment(now, server, client, layers.TCP{SYN: true, ACK: true}, nil)
 	return func(now time.Time, outbound bool, _ uint16, message []byte) {
 		from, to := remote, local
 		if outbound {
 			from, to = local, remote
 		}
-		t.segment(now, from, to, layers.TCP{ACK: true, PSH: true}, message)
+		e.segment(now, from, to, layers.TCP{ACK: true, PSH: true}, message)
 	}
 }
 
-func (t *Trace) segment(now time.Time, from, to *end, tcp layers.TCP, payload []byte) {
+func (e *encoder) segment(now time.Time, from, to *end, tcp layers.TCP, payload []byte) {
 	tcp.SrcPort, tcp.DstPort = layers.TCPPort(from.addr.Port()), layers.TCPPort(to.addr.Port())
 	tcp.Seq, tcp.Window = from.next, 0xFFFF
 	if from.next += uint32(len(payload)); tcp.SYN {
@@ -69,11 +69,11 @@ func (t *Trace) segment(now time.Time, from, to *end, tcp layers.TCP, payload []
 	}
 	ip := network(from, to, layers.IPProtocolTCP)
 	_ = tcp.SetNetworkLayerForChecksum(ip) // fails only for a layer that is not IP
-	t.record(now, ip, &tcp, gopacket.Payload(payload))
+	e.record(now, ip, &tcp, gopacket.Payload(payload))
 }
 
-func (t *Trace) chunk(now time.Time, from, to *end, tag, protocol uint32, stream uint16, payload []byte) {
-	t.record(now, network(from, to, layers.IPProtocolSCTP),
+func (e *encoder) chunk(now time.Time, from, to *end, tag, protocol uint32, stream uint16, payload []byte) {
+	e.record(now, network(from, to, layers.IPProtocolSCTP),
 		&layers.SCTP{SrcPort: layers.SCTPPort(from.addr.Port()), DstPort: layers.SCTPPort(to.addr.Port()), VerificationTag: tag},
 		&layers.SCTPData{
 			SCTPChunk:     layers.SCTPChunk{Type: layers.SCTPChunkTypeData, Length: uint16(dataHeader + len(payload))},

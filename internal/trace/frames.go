@@ -19,12 +19,12 @@ const (
 )
 
 // watchLink names the line in each frame's comment.
-func (t *Trace) watchLink(link *transport.Link) transport.Watcher {
+func (e *encoder) watchLink(link *transport.Link) transport.Watcher {
 	return func(now time.Time, outbound bool, _ uint16, frame []byte) {
 		tags := fromDCE
 		if outbound == link.DTE {
 			tags = fromDTE
 		}
-		t.write(now, framesInterface, []string{link.Name}, gopacket.Payload(tags), gopacket.Payload(frame))
+		e.write(now, framesInterface, []string{link.Name}, gopacket.Payload(tags), gopacket.Payload(frame))
 	}
 }
