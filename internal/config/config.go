@@ -113,7 +113,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	s := &source{name: path}
 	values, ok := s.decode(content)
 	if !ok {
-		return nil, hideToken(s.mistakes)
+		return nil, s.hideToken()
 	}
 	r := &reader{
 		root: s.table("", "", "", values), uplinks: map[string]*table{}, lines: map[string]*table{}, peerNames: map[string]*table{},
@@ -130,7 +130,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	r.readConsole()
 	r.warnOfOpenLines()
 	if s.reportUnknownKeys(); s.mistakes != nil {
-		return nil, s.mistakes.sorted()
+		return nil, s.hideToken().sorted()
 	}
 	r.Warnings = s.warnings.sorted()
 	return &r.Config, nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -78,14 +79,17 @@ func token(v any) (string, error) {
 	return s, nil
 }
 
-// hideToken keeps the TOML library from quoting a token that is not written properly.
-func hideToken(ps Problems) Problems {
-	for i := range ps {
-		if strings.HasSuffix(ps[i].Key, ".token") {
-			ps[i].Message = "must be given once, as text in quotes"
+var tokenLine = regexp.MustCompile(`^[^#]*\btoken\s*=`)
+
+// hideToken returns the mistakes, less what the TOML library may have quoted of a token.
+func (s *source) hideToken() Problems {
+	lines := strings.Split(s.text, "\n")
+	for i, p := range s.mistakes {
+		if p.unreadable && p.Line >= 1 && p.Line <= len(lines) && tokenLine.MatchString(lines[p.Line-1]) {
+			s.mistakes[i].Message = `this line cannot be read; write token = "...", once and in quotes`
 		}
 	}
-	return ps
+	return s.mistakes
 }
 
 func (r *reader) tokenFile(v any) (string, error) {

@@ -36,7 +36,7 @@ type guard struct {
 
 func newGuard(a *API, settings *config.Console, at net.Addr) http.Handler {
 	g := &guard{api: a, hosts: append([]string{"localhost", hostOf(settings.Listen)}, settings.Hosts...)}
-	g.logins.start(settings, at)
+	g.start(settings, at)
 	g.routes.Handle("GET "+apiRoot+"/session", handler(g.serveSession))
 	g.routes.Handle("POST "+apiRoot+"/login", handler(g.serveLogin))
 	g.routes.Handle("POST "+apiRoot+"/logout", handler(g.serveLogout))

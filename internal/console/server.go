@@ -72,6 +72,9 @@ func (s *Server) URL() string {
 	return fmt.Sprintf("http://%v/", s.listener.Addr())
 }
 
+// Port returns the console's TCP port.
+func (s *Server) Port() uint16 { return s.listener.Addr().(*net.TCPAddr).AddrPort().Port() }
+
 type callerKey struct{}
 
 // who says who has made a request, for the log.

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -99,11 +98,11 @@ func (s *Service) apply(cfg *config.Config) (changes []string, err error) {
 	}
 	if cfg.Trace != old.Trace {
 		changes = append(changes, change("trace", old.Trace.File, cfg.Trace.File))
-		if next == s.trace {
-			s.resizeTrace(cfg.Trace.MaxSize)
-		} else {
+		if next != s.trace {
 			s.closeTrace(s.trace)
-			s.trace = next
+		}
+		if s.trace = next; next != nil {
+			next.Resize(cfg.Trace.MaxSize)
 		}
 	}
 	if !reflect.DeepEqual(cfg.Console, old.Console) {
@@ -111,12 +110,6 @@ func (s *Service) apply(cfg *config.Config) (changes []string, err error) {
 		err = s.replaceConsole(server, old.Console)
 	}
 	return changes, err
-}
-
-func (s *Service) resizeTrace(maxSize int64) {
-	if s.trace != nil {
-		s.trace.Resize(maxSize)
-	}
 }
 
 func (s *Service) switchOver(now time.Time, cfg *config.Config, next *trace.Trace) ([]string, error) {
@@ -178,8 +171,7 @@ func (s *Service) prepareTrace(settings trace.Config) (*trace.Trace, error) {
 // prepareConsole opens the port of a console that has changed, unless the present one has that port.
 func (s *Service) prepareConsole(settings config.Console) (*console.Server, error) {
 	_, port, _ := transport.SplitAddress(settings.Listen)
-	_, held, _ := transport.SplitAddress(s.cfg.Console.Listen)
-	if settings.Listen == "" || reflect.DeepEqual(settings, s.cfg.Console) || port != 0 && port == held {
+	if settings.Listen == "" || reflect.DeepEqual(settings, s.cfg.Console) || s.console != nil && port == s.console.Port() {
 		return nil, nil
 	}
 	return console.Listen(settings)
@@ -193,14 +185,13 @@ func (s *Service) replaceConsole(server *console.Server, old config.Console) (er
 	}
 	if server == nil && s.cfg.Console.Listen != "" {
 		if server, err = console.Listen(s.cfg.Console); err != nil {
-			var again error
-			if server, again = console.Listen(old); again != nil {
+			if server, _ = console.Listen(old); server == nil { // the first cause is the one to mend
 				old = config.Console{}
 			}
 			kept := *s.cfg
 			kept.Console = old
 			s.process.Loop.Do(func(time.Time) { s.cfg = &kept })
-			err = fmt.Errorf("all but [console] was applied: %w", cmp.Or(again, err))
+			err = fmt.Errorf("all but [console] was applied: %w", err)
 		}
 	}
 	s.serve(server)

@@ -72,3 +72,25 @@ func TestAFullFileAndAnEarlierRunAreKept(t *testing.T) {
 	record(1, "d", "e", "f")
 	expect([]string{"e"}, []string{"f"})
 }
+
+func TestACaptureEndsAtTheFirstPacketThatDoesNotFit(t *testing.T) {
+	c, err := NewCapture(2000, slog.Default())
+	if err != nil {
+		t.Fatal(err)
+	}
+	end := netip.MustParseAddrPort("[::1]:5000")
+	watch := c.Observe(time.Now(), transport.Flow{Local: end, Remote: end})
+	watch(time.Now(), true, 0, []byte("a"))
+	first, early := c.Take()
+	for _, m := range [][]byte{[]byte("b"), make([]byte, 2000), []byte("c")} {
+		watch(time.Now(), true, 0, m)
+	}
+	rest, full := c.Take()
+	path := filepath.Join(t.TempDir(), "capture.pcapng")
+	if err := os.WriteFile(path, append(first, rest...), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if got := payloads(t, path); early || !full || !slices.Equal(got, []string{"a", "b"}) {
+		t.Errorf("got %q; full at first %v, and at last %v", got, early, full)
+	}
+}
