@@ -55,7 +55,8 @@ type Transaction struct {
 // Bridge serves one AP-path peer. It is not safe for concurrent use.
 type Bridge struct {
 	cfg        Config
-	open       int
+	open       int                 // transactions from the peer
+	delivering int                 // and to it
 	deliveries map[uint8]*delivery // by path
 
 	parameters []ase.Parameter
@@ -69,8 +70,8 @@ func New(cfg Config) *Bridge { return &Bridge{cfg: cfg, deliveries: map[uint8]*d
 // SetRules changes the rules for the requests that are still to come.
 func (b *Bridge) SetRules(r *Rules) { b.cfg.Rules = r }
 
-// Open returns the number of transactions from the peer that have not ended.
-func (b *Bridge) Open() int { return b.open }
+// Open returns the number of transactions that have not ended, in either direction.
+func (b *Bridge) Open() int { return b.open + b.delivering }
 
 // Request handles an [appath.EventRequest].
 func (b *Bridge) Request(now time.Time, e appath.Event) {

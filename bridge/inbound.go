@@ -26,6 +26,7 @@ type delivery struct {
 // operation's data, and makes the response its result.
 func (b *Bridge) Deliver(now time.Time, o *Operation, r appath.Request) {
 	d := &delivery{Transaction{Request: appath.Message{Type: r.Type, UserClass: r.UserClass}, Inbound: true, Started: now, ID: o.ID}, o}
+	b.delivering++
 	b.keepRequest(now, &d.Transaction, o.Data, func(now time.Time, data []byte, err error) {
 		if r.Data, o.Data = data, nil; err != nil {
 			b.giveUp(now, d, err)
@@ -70,6 +71,7 @@ func (b *Bridge) giveUp(now time.Time, d *delivery, cause error) {
 
 func (b *Bridge) conclude(now time.Time, d *delivery, answer func(now time.Time) error) {
 	b.keepOutcome(now, &d.Transaction, func(now time.Time) {
+		b.delivering--
 		d.Late = answer(now) != nil
 		b.cfg.Done(now, &d.Transaction)
 	})

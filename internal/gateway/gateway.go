@@ -76,8 +76,13 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config
 	return g, nil
 }
 
-// LineAddr returns where the first line listens.
-func (g *Gateway) LineAddr() netip.AddrPort { return g.lines[g.cfg.Lines[0].Name].Addr() }
+// LineAddr returns where the first line listens, if there is one.
+func (g *Gateway) LineAddr() netip.AddrPort {
+	if len(g.cfg.Lines) == 0 {
+		return netip.AddrPort{}
+	}
+	return g.lines[g.cfg.Lines[0].Name].Addr()
+}
 
 // Node returns the gateway's signalling point.
 func (g *Gateway) Node() *ss7.Node { return g.node }

@@ -3,14 +3,19 @@ package gateway
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/journal/sqlite"
+	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/memnet"
+	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/wiretest"
 )
 
@@ -32,6 +37,29 @@ func (d *disk) Commit(now time.Time, b *journal.Batch) error {
 	}
 	return d.Store.Commit(now, b)
 }
+
+// memory is a store for the tests that have no crash.
+type memory struct {
+	full, overgrown bool
+	delay           time.Duration // of each commit, by the system's clock
+	entries         map[int64]journal.Entry
+}
+
+func newMemory() *memory { return &memory{entries: map[int64]journal.Entry{}} }
+
+func (m *memory) Commit(_ time.Time, b *journal.Batch) error {
+	if time.Sleep(m.delay); m.full {
+		return errors.New("the disk is full")
+	}
+	for _, e := range append(b.Begun, b.Changed...) {
+		m.entries[e.ID] = e
+	}
+	return nil
+}
+
+func (*memory) Recover(func(*journal.Entry)) (int64, error) { return 0, nil }
+func (m *memory) Prune(time.Time) (bool, error)             { return m.overgrown, nil }
+func (*memory) Close() error                                { return nil }
 
 // journalRig starts a gateway on the journal in a folder. Closing the disk and leaving the rig is a crash.
 func journalRig(t *testing.T, folder string, edits ...string) (*rig, *disk) {
@@ -219,4 +247,68 @@ func TestCommitsAreGroupedAndStopLeavesNothingOpen(t *testing.T) {
 			t.Fatalf("got %+v", e)
 		}
 	}
+}
+
+func TestTheLatestOfSeveralWaitingResetsIsAnswered(t *testing.T) {
+	r, d := journalRig(t, t.TempDir())
+	first := r.rawTerminal()
+	first.want(first.say(0, 7, dget, "AA"), "7:"+notFound)
+	d.full = true
+	first.want(first.say(resetFlag, 6, rset, ""), "")
+	first.conn.Abort()
+	second := r.rawTerminal()
+	second.want(second.say(resetFlag, 9, rset, ""), "")
+	d.full = false
+	if r.loop.Run(2 * time.Second); !strings.Contains(strings.Join(second.received, ""), "03 05 44 90 09") {
+		t.Errorf("the reset was not answered: got %s", second.received)
+	}
+}
+
+func TestStopDoesNotWaitForRetention(t *testing.T) {
+	r, m := emptyRig(t), newMemory()
+	r.store, m.overgrown = m, true
+	r.gateway, r.cfg = r.startGateway(config.Example)
+	r.loop.Run(time.Second)
+	r.expect(r.stop(), time.Second, "stopped")
+}
+
+func TestADiskThatHangsIsAnAlarm(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := &rig{TB: t, loop: loop.New(), log: report.New(slog.New(slog.DiscardHandler))}
+		m := newMemory()
+		r.net, r.store, m.delay = memnet.New(r.loop), m, time.Minute
+		after := func(d time.Duration, f func()) {
+			time.Sleep(d)
+			r.loop.Do(func(time.Time) { f() })
+		}
+		after(0, func() {
+			r.gateway, r.cfg = r.startGateway(config.Example)
+			r.gateway.journal.Put(&journal.Record{})
+		})
+		after(10*time.Second, func() { r.expectStatus(`down: The journal is failing \(the disk has not answered.*`) })
+		after(55*time.Second, func() { r.expectStatus(`down: SS7 side: [^[]*( \[(service point failing|uplink down)\])+`) })
+		var stopped *string
+		after(0, func() { stopped = r.stop() })
+		after(15*time.Second, func() {
+			if *stopped != "stopped" {
+				t.Error("the gateway waits for the disk")
+			}
+		})
+		time.Sleep(time.Minute) // for the last commit
+	})
+}
+
+func TestAResetUnderAnotherNameIsRemembered(t *testing.T) {
+	folder := t.TempDir()
+	r, d := journalRig(t, folder)
+	c := r.rawTerminal()
+	c.want(c.say(0, 7, dget, "AA"), "7:"+notFound)
+	r.reload(`terminal "tokyo-1" renamed to "shinjuku"`, config.Example, "tokyo-1", "shinjuku")
+	c.want(c.say(resetFlag, 6, rset, ""), "6:")
+	_ = d.Close()
+
+	r, _ = journalRig(t, folder)
+	c = r.rawTerminal()
+	c.want(c.say(0, 7, dget, "AA"), "7:"+notFound)
+	r.expectSeen(1)
 }

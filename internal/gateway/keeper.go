@@ -32,9 +32,11 @@ type keeper struct {
 
 // keptPath is the request on a receive path that a restart would remember.
 type keptPath struct {
-	id        int64 // zero if there is none
-	content   uint64
-	resetting bool // the path's reset is not durable yet
+	id      int64  // zero if there is none
+	peer    string // the name that it was kept under
+	content uint64
+	answer  func(now time.Time) // to the latest reset, while that is not durable
+	resets  int                 // that are not durable yet
 }
 
 func contentOf(e *journal.Entry) uint64 {
@@ -64,13 +66,32 @@ func (g *Gateway) committed(now time.Time, failure error) {
 
 // restore gives a peer the responses of an earlier run that it may still ask for again.
 func (p *peer) restore() {
+	var others []journal.Entry // of the name's other role
 	for _, e := range p.gateway.recovered[p.Name] {
-		*p.open().keeper.path(e.Path) = keptPath{id: e.ID, content: contentOf(&e)}
+		if p.sendsOn(e.Path) {
+			others = append(others, e)
+			continue
+		}
+		*p.open().keeper.path(e.Path) = keptPath{id: e.ID, peer: p.Name, content: contentOf(&e)}
 		if e.Answered {
 			p.station.Restore(appath.Message{Path: e.Path, Counter: e.Counter, Type: e.Type, UserClass: e.UserClass, Data: e.Request}, e.Response)
 		}
 	}
-	delete(p.gateway.recovered, p.Name)
+	if delete(p.gateway.recovered, p.Name); others != nil {
+		p.gateway.recovered[p.Name] = others
+	}
+}
+
+func (p *peer) sendsOn(path uint8) bool { return appath.Role(path/128) == p.Paths.Role }
+
+// rename forgets what an earlier bearer of the name left on the paths.
+func (k *keeper) rename(name string) {
+	k.peer = name
+	for n := range 256 {
+		if path := k.path(uint8(n)); path.id == 0 || path.peer != name {
+			k.journal.Reset(name, uint8(n))
+		}
+	}
 }
 
 func (k *keeper) path(n uint8) *keptPath { return &k.paths[int(n)%len(k.paths)] }
@@ -92,7 +113,10 @@ func (k *keeper) KeepRequest(now time.Time, t *bridge.Transaction, data []byte, 
 		if path.content == content {
 			r.Repeats = path.id
 		}
-		path.id, path.content = r.ID, content
+		if path.id != 0 && path.peer != k.peer {
+			k.journal.Reset(path.peer, m.Path)
+		}
+		path.id, path.peer, path.content = r.ID, k.peer, content
 	}
 	k.journal.Then(func(now time.Time) {
 		if waited := now.Sub(r.Started); waited > maxJournalWait {
@@ -139,16 +163,19 @@ func (k *keeper) KeepOutcome(now time.Time, t *bridge.Transaction, then func(tim
 // otherwise pass for a retransmission, and get an old response in place of being performed.
 func (k *keeper) keepReset(now time.Time, n uint8, answer func(now time.Time)) {
 	switch path := k.path(n); {
-	case path.resetting: // a repeat, for which the first one's answer will do
-	case path.id == 0:
-		answer(now)
-	default:
-		*path = keptPath{resetting: true}
-		k.journal.Reset(k.peer, n)
+	case path.id != 0:
+		k.journal.Reset(path.peer, n)
+		*path = keptPath{answer: answer, resets: path.resets + 1}
 		k.journal.Then(func(now time.Time) {
-			path.resetting = false
-			answer(now)
+			if path.resets--; path.resets == 0 {
+				path.answer(now)
+				path.answer = nil
+			}
 		})
+	case path.resets > 0: // the earlier one may have had another counter, or a call that has gone
+		path.answer = answer
+	default:
+		answer(now)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/journal"
@@ -89,7 +90,16 @@ func (p *peer) review(now time.Time, lost error) {
 		health, state = status.Down, "disconnected"
 	}
 	p.condition.Set(now, health, state, lost)
-	p.gateway.log.Alarm(now, report.Key{Peer: p.Name, Event: "terminal lost"}, lost)
+	p.gateway.log.Alarm(now, p.alarm(), lost)
+}
+
+func (p *peer) alarm() report.Key { return report.Key{Peer: p.Name, Event: "terminal lost"} }
+
+func (p *peer) kind() string {
+	if p.Paths.Role == appath.NSSP {
+		return "legacy NSP"
+	}
+	return "terminal"
 }
 
 func (p *peer) remove(now time.Time) {

@@ -74,6 +74,11 @@ func (g *Gateway) apply(now time.Time, cfg *config.Config, opened map[string]lin
 	g.applyPoints(now, old, &cs)
 	restarted := g.applyLines(now, old, opened, &cs)
 	g.applyPeers(now, restarted, &cs)
+	for name, l := range g.lines {
+		if !slices.ContainsFunc(cfg.LegacyNSPs, func(n config.LegacyNSP) bool { return slices.Contains(n.Lines, name) }) {
+			l.Rest(now)
+		}
+	}
 	if !reflect.DeepEqual(old.Inbound, cfg.Inbound) {
 		cs = append(cs, "inbound entries changed")
 	}
@@ -90,6 +95,9 @@ func (g *Gateway) applyPoints(now time.Time, old *config.Config, cs *changes) {
 			cs.note("service point", settings.Name, "added")
 		} else if p.ServicePoint != settings {
 			cs.note("service point", settings.Name, "changed")
+		}
+		if p.Address != settings.Address { // it was another node that did not answer
+			p.unanswered = 0
 		}
 		p.ServicePoint, points[settings.Name] = settings, p
 	}
@@ -144,11 +152,12 @@ func (g *Gateway) applyLines(now time.Time, old *config.Config, opened map[strin
 
 // applyPeers keeps a peer that was removed, as it needs its stored responses if it is put back.
 func (g *Gateway) applyPeers(now time.Time, endedLines map[string]bool, cs *changes) {
+	g.followRenames()
 	before, listed := g.listed, map[*peer]bool{}
 	g.listed, g.byAddress, g.byCircuit = nil, map[x25.Address]*peer{}, map[config.Circuit]*peer{}
 	for i := range g.cfg.Terminals {
 		t := &g.cfg.Terminals[i]
-		p := g.enlist(now, &t.Peer, "terminal", cs, func(p *peer) bool { return p.terminal.Equal(t) })
+		p := g.enlist(now, &t.Peer, cs, func(p *peer) bool { return p.terminal.Equal(t) })
 		p.terminal, listed[p] = t, true
 		for _, a := range t.Addresses {
 			g.byAddress[a] = p
@@ -156,7 +165,7 @@ func (g *Gateway) applyPeers(now time.Time, endedLines map[string]bool, cs *chan
 	}
 	for i := range g.cfg.LegacyNSPs {
 		nsp := &g.cfg.LegacyNSPs[i]
-		p := g.enlist(now, &nsp.Peer, "legacy NSP", cs, func(p *peer) bool { return p.nsp.Equal(nsp) }).open()
+		p := g.enlist(now, &nsp.Peer, cs, func(p *peer) bool { return p.nsp.Equal(nsp) }).open()
 		if p.nsp != nil && (!p.nsp.CallsAs(nsp) || slices.ContainsFunc(nsp.Lines, func(name string) bool { return endedLines[name] })) {
 			p.station.HangUp(now)
 		}
@@ -167,31 +176,60 @@ func (g *Gateway) applyPeers(now time.Time, endedLines map[string]bool, cs *chan
 	for _, p := range before {
 		if !listed[p] {
 			p.remove(now)
-			cs.note("terminal", p.Name, "removed")
+			cs.note(p.kind(), p.Name, "removed")
 		}
 	}
 	for _, p := range g.opened {
 		for _, c := range slices.Clone(p.station.Up()) {
-			if endedLines[c.Line] || !g.stillAdmits(p, c) {
+			if endedLines[c.Line] || !g.stillAdmits(p, c) && !g.handOver(now, p, c) {
 				c.Clear(now, x25.NoInformation)
 			}
 		}
 	}
 }
 
-func (g *Gateway) enlist(now time.Time, settings *config.Peer, kind string, cs *changes, same func(p *peer) bool) *peer {
-	p := g.peers[settings.Name]
-	if p == nil || p.Paths.Role != settings.Paths.Role {
-		p = &peer{gateway: g, removed: true}
-		g.peers[settings.Name] = p
+// handOver gives a permanent circuit to its new peer. On a link, one that was ended would stay down until a restart.
+func (g *Gateway) handOver(now time.Time, from *peer, c *line.Call) bool {
+	channel, permanent := c.Permanent()
+	to := g.byCircuit[config.Circuit{Line: c.Line, Channel: channel}]
+	if !permanent || to == nil || c.User != line.User(from.station) || !g.stillAdmits(to, c) {
+		return false
 	}
-	if p.configure(settings); p.removed {
+	from.station.Detach(now, c, nil)
+	to.attach(now, c)
+	return true
+}
+
+// peerFor returns the peer that has or had a name in a role, or else a new one.
+func (g *Gateway) peerFor(settings *config.Peer) *peer {
+	if p := g.peers[settings.Name]; p != nil && p.Paths.Role == settings.Paths.Role {
+		return p
+	}
+	for _, p := range slices.Backward(g.opened) {
+		if p.removed && p.Name == settings.Name && p.Paths.Role == settings.Paths.Role {
+			return p
+		}
+	}
+	return &peer{gateway: g, removed: true}
+}
+
+func (g *Gateway) enlist(now time.Time, settings *config.Peer, cs *changes, same func(p *peer) bool) *peer {
+	p := g.peerFor(settings)
+	g.peers[settings.Name] = p
+	was := p.Name
+	if !p.removed && was != settings.Name {
+		p.rename(now, settings.Name)
+	}
+	switch p.configure(settings); {
+	case p.removed:
 		p.removed = false
 		p.review(now, nil)
 		p.restore()
-		cs.note(kind, p.Name, "added")
-	} else if !same(p) {
-		cs.note(kind, p.Name, "changed")
+		cs.note(p.kind(), p.Name, "added")
+	case was != p.Name:
+		cs.note(p.kind(), was, fmt.Sprintf("renamed to %q", p.Name))
+	case !same(p):
+		cs.note(p.kind(), p.Name, "changed")
 	}
 	g.listed = append(g.listed, p)
 	for _, c := range p.Circuits {

@@ -11,16 +11,13 @@ import (
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/status"
+	"github.com/spbridge/spbridge/x25"
 )
 
 // reload expects the changes, or the error.
 func (r *rig) reload(want, text string, edits ...string) {
 	r.Helper()
-	cfg, err := config.Parse("test", []byte(strings.NewReplacer(edits...).Replace(text)))
-	if err != nil {
-		r.Fatal(err)
-	}
-	changes, err := r.gateway.Reload(r.loop.Now(), cfg)
+	changes, err := r.gateway.Reload(r.loop.Now(), r.parse(text, edits...))
 	got := strings.Join(changes, "; ")
 	if err != nil {
 		got = err.Error()
@@ -123,4 +120,88 @@ func TestALegacyNSPIsCalledAgainAfterAChangeOrABlock(t *testing.T) {
 	expectCalls(0)
 	r.act(status.UnblockTerminal, "old-nsp")
 	expectCalls(3)
+}
+
+func permanentPort() line.Config {
+	l := port(0)
+	l.Circuits = []line.Circuit{{Permanent: x25.Permanent{Channel: 3, PacketSize: 256, Window: 7}}}
+	return l
+}
+
+func TestAPermanentCircuitPassesToAnotherTerminal(t *testing.T) {
+	const circuit, osaka = "pvcs = [{ line = 'rack-3a', channel = 3 }]\n", "[[terminal]]\nname = 'osaka'\naddresses = '5'\n"
+	r := serialRig(t, "[[terminal]]", osaka+"[[terminal]]\n"+circuit)
+	terminal := r.terminalOn(tokyo, 1, permanentPort())
+	r.loop.Run(time.Minute)
+	r.reload(`terminal "osaka" changed; terminal "tokyo-1" changed`, r.example("serial.toml"), "[[terminal]]", osaka+circuit+"[[terminal]]")
+	r.expect(r.order(terminal, appath.CRAT, "a"), 5*time.Second, "")
+	if s := r.snapshot(); s.Terminals[0].Transactions["result"] != 1 || len(s.Terminals[1].Calls) != 0 {
+		t.Errorf("got %+v", s.Terminals)
+	}
+}
+
+func TestARenamedTerminalKeepsItsCallsAndItsOpenOrder(t *testing.T) {
+	r, d := journalRig(t, t.TempDir())
+	terminal := r.terminal(tokyo, 1)
+	r.nsp.Faults.Delay = 2 * time.Second
+	open := r.order(terminal, appath.CRAT, "a")
+	r.loop.Run(time.Second)
+	r.reload(`terminal "tokyo-1" renamed to "shinjuku"`, config.Example, "tokyo-1", "shinjuku")
+	r.expect(open, 2*time.Second, "")
+	r.expect(r.order(terminal, appath.CRAT, "b"), 3*time.Second, "")
+	if r.expectSeen(2); d.entries[2].Peer != "shinjuku" {
+		t.Errorf("got %+v", d.entries)
+	}
+}
+
+func TestAStoredResponseOutlivesAChangeOfRole(t *testing.T) {
+	r := newRig(t)
+	c := r.rawTerminal()
+	c.want(c.say(0, 7, dget, "AA"), "7:"+notFound)
+	const asNSP = "[[line]]\nname = 'out'\nconnect = '127.0.0.1:1999'\n[[legacy_nsp]]\nname = 'tokyo-1'\nlines = 'out'\ncalling = '7'\ncalled = '8'\n#"
+	r.reload(`service point "nsp" changed; line "out" added; terminal "osaka" added; legacy NSP "tokyo-1" added; terminal "tokyo-1" removed`, config.Example,
+		"tokyo-1", "osaka", "44020001", "5", "# [[map]]", asNSP)
+	r.loop.Run(time.Minute)
+	r.reload(`service point "nsp" changed; line "out" removed; terminal "tokyo-1" added; terminal "osaka" removed; legacy NSP "tokyo-1" removed`, config.Example)
+	c = r.rawTerminal()
+	c.want(c.say(0, 7, dget, "AA"), "7:"+notFound)
+	r.expectSeen(1)
+	r.expectStatus(healthy)
+}
+
+func TestAReloadThatFailsClearsNoAlarm(t *testing.T) {
+	r := serialRig(t)
+	r.net.Plug("/dev/ttyUSB0", false)
+	r.loop.Run(time.Second)
+	r.reload(`line "c": listen 127.0.0.1:2905: address already in use`, r.example("serial.toml"),
+		`name = "rack-3a"`, "name = 'rack-3a'\ndiagnostics = 'full'", "[[terminal]]", "[[line]]\nname = 'c'\nlisten = '127.0.0.1:2905'\n[[terminal]]")
+	if strings.Contains(r.logged.String(), "alarm cleared") {
+		t.Error("the line is still unplugged")
+	}
+}
+
+func TestASilentServicePointIsForgivenAtAnotherAddress(t *testing.T) {
+	r := newRig(t)
+	r.nsp.Faults.Drop = 1
+	r.order(r.terminal(tokyo, 1), appath.CRAT, "a")
+	r.loop.Run(30 * time.Second)
+	r.expectStatus(`degraded: .* is not answering .*`)
+	if _, err := r.gateway.Reload(r.loop.Now(), r.parse(config.Example, "point_code = 50262", "point_code = 50263")); err != nil {
+		t.Fatal(err)
+	}
+	r.loop.Run(10 * time.Second)
+	r.expectStatus(healthy)
+}
+
+func TestALineThatNoOneCallsOnAnyMoreLosesItsAlarm(t *testing.T) {
+	const spare = "[[line]]\nname = 'spare'\nconnect = '127.0.0.1:1997'\n[[legacy_nsp]]"
+	r := emptyRig(t)
+	far := r.example("back-to-back/far.toml")
+	r.gateway, r.cfg = r.startGateway(far, "[[legacy_nsp]]", spare)
+	r.loop.Run(10 * time.Second)
+	r.reload(`legacy NSP "old-nsp" changed`, far, "[[legacy_nsp]]", spare, `["to-nsp"]`, "'spare'")
+	r.loop.Run(time.Minute)
+	if s := r.snapshot(); s.Lines[0].Health != status.Idle || s.Lines[1].Health != status.Down {
+		t.Errorf("got %+v", s.Lines)
+	}
 }

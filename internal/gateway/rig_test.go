@@ -77,11 +77,22 @@ func emptyRig(t testing.TB) *rig {
 	return r
 }
 
-func (r *rig) startGateway(text string, edits ...string) (*Gateway, *config.Config) {
+func (r *rig) parse(text string, edits ...string) *config.Config {
 	cfg, err := config.Parse("test", []byte(strings.NewReplacer(edits...).Replace(text)))
 	if err != nil {
 		r.Fatal(err)
 	}
+	return cfg
+}
+
+func (r *rig) stop() *string {
+	state := new("running")
+	r.gateway.Stop(r.loop.Now(), func() { *state = "stopped" })
+	return state
+}
+
+func (r *rig) startGateway(text string, edits ...string) (*Gateway, *config.Config) {
+	cfg := r.parse(text, edits...)
 	g, err := Start(r.loop, r.net, r.log, cfg, r.store)
 	if err != nil {
 		r.Fatal(err)

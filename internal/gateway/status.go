@@ -83,7 +83,7 @@ func (g *Gateway) Paths(name string) ([]status.Path, error) {
 	for i := range paths {
 		var state appath.PathState
 		path := &paths[i]
-		if path.Number, path.Sending = uint8(i), appath.Role(i/128) == p.Paths.Role; p.station != nil {
+		if path.Number, path.Sending = uint8(i), p.sendsOn(uint8(i)); p.station != nil {
 			state, path.Counter = p.station.Path(path.Number)
 		}
 		path.State = state.String()

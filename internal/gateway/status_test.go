@@ -121,3 +121,40 @@ func TestClearingACallAndResettingPaths(t *testing.T) {
 		t.Errorf("got %+v and %+v", calls, paths[255])
 	}
 }
+
+func TestABlockWaitsForAnInboundTransaction(t *testing.T) {
+	r := newRig(t, "# [[map]]", "[[inbound]]\noperation = 'DSET'\nto = 'tokyo-1'")
+	terminal := r.terminal(tokyo, 1)
+	terminal.Filter = func([]byte) bool { return false }
+	outcome := r.invoke("3104 9F300102")
+	r.loop.Run(time.Second)
+	if open := r.snapshot().Open; open != 1 {
+		t.Errorf("%d transactions are open", open)
+	}
+	r.act(status.BlockTerminal, "tokyo-1")
+	terminal.Filter = nil
+	if r.loop.Run(10 * time.Second); !strings.HasPrefix(*outcome, "Result") || terminal.Calls() != 0 {
+		t.Errorf("got %s, with %d calls up", *outcome, terminal.Calls())
+	}
+}
+
+func TestAGatewayWithNothingToServeIsNotInService(t *testing.T) {
+	r := newRig(t)
+	const bare = "[node]\npoint_code = '64-9-3'\n[[uplink]]\nname = 'stp-a'\ntransport = 'tcp'\nconnect = '127.0.0.1:2905'\n"
+	r.terminal(tokyo, 1)
+	if _, err := r.gateway.Reload(r.loop.Now(), r.parse(bare)); err != nil {
+		t.Fatal(err)
+	}
+	r.loop.Run(time.Minute)
+	if r.expectStatus(`down: Terminal side: no terminal is configured\.`); r.gateway.LineAddr().IsValid() {
+		t.Error("there is no line to have an address")
+	}
+	r.expect(r.stop(), time.Second, "stopped")
+}
+
+func TestTheSummaryTellsOfABlockedUplinkBesideItsEffect(t *testing.T) {
+	r := newRig(t)
+	r.act(status.BlockUplink, "stp-a")
+	r.loop.Run(time.Minute)
+	r.expectStatus(`down: SS7 side: service point nsp is unreachable .* while uplink stp-a is blocked\..*`)
+}

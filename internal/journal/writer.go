@@ -2,6 +2,7 @@ package journal
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -15,11 +16,15 @@ const (
 
 	lazyDelay  = 100 * time.Millisecond // for a change that nothing waits for
 	retryDelay = time.Second
+	stallLimit = 5 * time.Second // after which a job that has not returned counts as a failure
 	// Retention is looked after this often while there are commits, and while there are none.
 	busyPrune, idlePrune = time.Second, time.Minute
 )
 
-var errBacklog = errors.New("the disk is not keeping up with the journal")
+var (
+	errBacklog = errors.New("the disk is not keeping up with the journal")
+	errStalled = fmt.Errorf("the disk has not answered in %v", stallLimit)
+)
 
 // Record is an entry that its owner may still change. Its slices must not be written to.
 type Record struct {
@@ -53,10 +58,12 @@ type Writer struct {
 	batchWaiters []func(now time.Time)
 	batchSize    int
 
-	busy    bool // the store is
-	failure error
-	pruneAt time.Time
-	pruned  bool // in the last job, so a commit goes first
+	busy       bool // the store is
+	committing bool
+	stallAt    time.Time // zero once that has been reported
+	failure    error
+	pruneAt    time.Time
+	pruned     bool // in the last job, so a commit goes first
 }
 
 // NewWriter recovers a store, with visit as [Store.Recover] has it.
@@ -103,9 +110,9 @@ func (w *Writer) Then(f func(now time.Time)) {
 }
 
 // Idle reports whether all is durable.
-func (w *Writer) Idle() bool { return !w.busy && w.flushAt.IsZero() }
+func (w *Writer) Idle() bool { return !w.committing && w.flushAt.IsZero() }
 
-// Failing reports whether the last commit failed.
+// Failing reports whether the last commit failed, or the store has stalled.
 func (w *Writer) Failing() bool { return w.failure != nil }
 
 // Stop starts no more work. Once Stopped reports true, the store can be closed.
@@ -124,25 +131,32 @@ func (w *Writer) flushIn(d time.Duration) {
 // Deadline implements [loop.Machine].
 func (w *Writer) Deadline() time.Time {
 	if w.busy {
-		return time.Time{}
+		return w.stallAt
 	}
 	return deadline.Earliest(w.flushAt, w.pruneAt)
 }
 
 // Advance implements [loop.Machine]. Commits and pruning take turns, so that neither starves the other.
 func (w *Writer) Advance(now time.Time) {
-	if deadline.Due(now, w.flushAt) && (w.pruned || !deadline.Due(now, w.pruneAt)) {
+	switch {
+	case w.busy:
+		if !w.committing { // only a commit that succeeds ends a failure
+			w.flushIn(0)
+		}
+		w.stallAt, w.failure = time.Time{}, errStalled
+		w.watcher.Committed(now, errStalled)
+	case deadline.Due(now, w.flushAt) && (w.pruned || !deadline.Due(now, w.pruneAt)):
 		w.commit(now)
-	} else {
+	default:
 		w.prune(now)
 	}
 }
 
 // run gives the store a job.
 func (w *Writer) run(job func(), done func(now time.Time)) {
-	w.busy = true
+	w.busy, w.stallAt = true, w.loop.Now().Add(stallLimit)
 	w.loop.Go(job, func(now time.Time) {
-		w.busy = false
+		w.busy, w.committing = false, false
 		w.timer.Touch()
 		done(now)
 	})
@@ -174,6 +188,7 @@ func (w *Writer) commit(now time.Time) {
 	w.pruned, w.pruneAt = false, deadline.Earliest(w.pruneAt, now.Add(busyPrune))
 
 	var err error
+	w.committing = true
 	w.run(func() { err = w.store.Commit(now, &w.batch) }, func(now time.Time) { w.committed(now, err) })
 }
 

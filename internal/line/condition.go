@@ -38,9 +38,15 @@ func (h *health) report(now time.Time, cause error) {
 	}
 }
 
+func (h *health) rest(now time.Time, state string) {
+	if h.condition.Health == status.Down { // otherwise the alarm is that of another line with the name
+		h.report(now, nil)
+	}
+	h.condition.Set(now, status.Idle, state, nil)
+}
+
 func (h *health) retire(now time.Time) {
-	h.report(now, nil)
-	h.condition.Set(now, status.Idle, "closed", nil)
+	h.rest(now, "closed")
 	h.retired = true
 }
 
@@ -86,4 +92,5 @@ func (*broken) Deafen(time.Time)     {}
 func (b *broken) Stop(now time.Time) { b.retire(now) }
 func (*broken) Stopped() bool        { return true }
 func (*broken) Takes(*Config) bool   { return false }
+func (*broken) Rest(time.Time)       {}
 func (*broken) Update(*Config)       {}

@@ -89,6 +89,8 @@ type Line interface {
 	// Takes reports whether the line can go on with other settings, which Update then gives it.
 	Takes(cfg *Config) bool
 	Update(cfg *Config)
+	// Rest tells the line that no calls are placed on it, so what it learnt from the last is out of date.
+	Rest(now time.Time)
 	// Deafen makes the line take no more connections.
 	Deafen(now time.Time)
 	// Stop closes the line once the clears that were sent have been confirmed, or have had their time.

@@ -182,6 +182,7 @@ func (l *link) finishDials(now time.Time, failure error) {
 
 func (l *link) Takes(cfg *Config) bool { return l.cfg.Equal(*cfg) }
 func (*link) Update(*Config)           {}
+func (*link) Rest(time.Time)           {}
 
 func (l *link) Stop(now time.Time) {
 	l.stopping = true

@@ -65,6 +65,12 @@ func (l *xotLine) Takes(cfg *Config) bool {
 
 func (l *xotLine) Update(cfg *Config) { l.cfg = *cfg }
 
+func (l *xotLine) Rest(now time.Time) {
+	if l.listener == nil {
+		l.rest(now, "waiting")
+	}
+}
+
 func (l *xotLine) Stop(now time.Time) {
 	l.retire(now)
 	l.Loop.Until(func() bool { return l.pending.Len() == 0 }, stopTimeout, func(now time.Time) {

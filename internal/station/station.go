@@ -73,6 +73,9 @@ func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station
 	return s
 }
 
+// Rename changes what the log calls the peer.
+func (s *Station) Rename(name string) { s.name = name }
+
 // Calls returns the number of calls that are up.
 func (s *Station) Calls() int { return len(s.calls) }
 
@@ -140,7 +143,7 @@ func (s *Station) Notify(now time.Time, c *line.Call, e x25.Event) {
 	case x25.EventReset:
 		s.report(now, slog.LevelWarn, "call reset", c, report.Cause(e.Err))
 	case x25.EventCleared:
-		s.detach(now, c, e.Err)
+		s.Detach(now, c, e.Err)
 	default:
 	}
 }
@@ -161,7 +164,8 @@ func (s *Station) Fault(now time.Time, c *line.Call, err error) {
 	s.log.Fault(now, s.name, c.Peer, err)
 }
 
-func (s *Station) detach(now time.Time, c *line.Call, cause error) {
+// Detach takes a call away, which need not have ended.
+func (s *Station) Detach(now time.Time, c *line.Call, cause error) {
 	i := slices.Index(s.calls, c)
 	if i < 0 {
 		return

@@ -40,7 +40,11 @@ func (s *Snapshot) parts() (uplinks, points, lines, terminals []part) {
 	}
 	for _, t := range s.Terminals {
 		if t.Health != OK && t.Health != Idle {
-			terminals = append(terminals, part{terminalSide, "terminal", t.Name, t.Condition})
+			kind := "terminal"
+			if t.LegacyNSP {
+				kind = "legacy NSP"
+			}
+			terminals = append(terminals, part{terminalSide, kind, t.Name, t.Condition})
 		}
 	}
 	return uplinks, points, lines, terminals
@@ -61,10 +65,14 @@ func (s *Snapshot) Judge() {
 			faults = append(faults, fault)
 		}
 	}
+	missing := s.missing()
+	if missing != "" {
+		faults = append(faults, terminalSide+": no "+missing+" is configured")
+	}
 	if faults == nil && len(s.Alarms) > 0 {
 		faults = append(faults, fmt.Sprintf("Alarm: %s (%s)", s.Alarms[0].Name, s.Alarms[0].Cause))
 	}
-	s.Ready = s.Journal.Health != Down && !allDown(points) && !allDown(lines)
+	s.Ready = missing == "" && s.Journal.Health != Down && !allDown(points) && !allDown(lines)
 	switch s.Summary = strings.Join(faults, ". ") + "."; {
 	case !s.Ready:
 		s.Health = Down
@@ -72,6 +80,18 @@ func (s *Snapshot) Judge() {
 		s.Health = Degraded
 	default:
 		s.Health, s.Summary = OK, "Both sides are in service."
+	}
+}
+
+// missing names what no order can come without.
+func (s *Snapshot) missing() string {
+	switch {
+	case len(s.Terminals) == 0:
+		return "terminal"
+	case len(s.Lines) == 0:
+		return "line"
+	default:
+		return ""
 	}
 }
 
@@ -83,6 +103,9 @@ func worst(parts []part) string {
 			continue
 		}
 		first := parts[i].String()
+		if j := slices.IndexFunc(parts, func(p part) bool { return p.Health == Blocked }); j >= 0 && j != i { // it may be the cause
+			first += fmt.Sprintf(" while %s %s is blocked", parts[j].kind, parts[j].name)
+		}
 		if others := len(slices.DeleteFunc(slices.Delete(parts, i, i+1), func(p part) bool { return !p.faulty() })); others > 0 {
 			return fmt.Sprintf("%s, and %d more at fault", first, others)
 		}
