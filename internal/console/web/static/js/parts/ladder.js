@@ -1,7 +1,7 @@
 // Messages as arrows between three rails, and one of them with its fields.
 
 /** @import {Field, Message} from '../types.js' */
-/** @import {Child, View} from '../dom.js' */
+/** @import {View} from '../dom.js' */
 import {h} from '../dom.js';
 import {dotted, plural, preciseClock, spaced} from '../format.js';
 import {failure} from './widgets.js';
