@@ -16,12 +16,14 @@ import (
 )
 
 func demoCommand() *cli.Command {
-	var options demo.Options
+	var options demo.ServeOptions
 	var logging process.Logging
 	return &cli.Command{
 		Name:  "demo",
 		Usage: "run a terminal, the gateway and an NSP on this machine, and draw what they say",
 		Flags: append([]cli.Flag{
+			&cli.BoolFlag{Name: "serve", Usage: "keep running with the web console, several terminals and an occasional fault"},
+			option(&options.Listen, "listen", "127.0.0.1:8925", "with --serve, the console's `HOST:PORT`", parseAddress),
 			&cli.PathFlag{Name: "trace", Usage: "record both sides in the pcapng `FILE`"},
 			&cli.PathFlag{Name: "record", Usage: "write the terminal's orders and their responses to the session `FILE`"},
 			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
@@ -30,6 +32,9 @@ func demoCommand() *cli.Command {
 			choice(&options.Serial, "line", "xot", "the terminal's line", map[string]bool{"xot": false, "serial": true}),
 		}, logFlags(&logging, "error")...),
 		Action: func(c *cli.Context) (err error) {
+			if c.IsSet("listen") && !c.Bool("serve") {
+				return usagef(c, "--listen goes with --serve")
+			}
 			p := newProcess(c, logging)
 			defer p.Close()
 			if c.IsSet("record") {
@@ -41,15 +46,19 @@ func demoCommand() *cli.Command {
 				options.Record = w.Write
 				defer func() { err = cmp.Or(err, w.Flush(), f.Close()) }()
 			}
+			if c.Bool("serve") {
+				options.TraceFile, options.XOTOnly = c.Path("trace"), c.IsSet("line") && !options.Serial
+				return demo.Serve(p, c.App.Writer, options)
+			}
 			if !c.IsSet("trace") {
-				return demo.Run(p, c.App.Writer, options)
+				return demo.Run(p, c.App.Writer, options.Options)
 			}
 			t, err := trace.Open(trace.Config{File: c.Path("trace")}, p.Log.Logger)
 			if err != nil {
 				return fmt.Errorf("trace: %w", err)
 			}
 			options.Trace = t.Observe
-			return cmp.Or(demo.Run(p, c.App.Writer, options), t.Close())
+			return cmp.Or(demo.Run(p, c.App.Writer, options.Options), t.Close())
 		},
 	}
 }

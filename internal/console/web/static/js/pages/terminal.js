@@ -38,7 +38,7 @@ function calls(t) {
     table(['Call', 'Line', 'Channel', 'From', 'Up', 'Unacknowledged', ''], t.calls.slice(0, mostCalls).map(c => ({
       key: c.id,
       cells: [c.id, c.line, dotted(String(c.channel), c.permanent && 'permanent'), dotted(c.calling, c.address), since(c.since),
-        plural(c.backlog, 'octet'), !c.permanent && clearCall(t, c)],
+        plural(c.backlog, 'octet'), clearCall(t, c)],
     }))),
     t.calls.length > mostCalls && empty(`These are the first ${mostCalls} of ${count(t.calls.length)}.`),
   ];

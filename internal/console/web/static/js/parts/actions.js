@@ -63,15 +63,19 @@ export function blockUplink({name, health}, s) {
 export function resetPaths({name}) {
   return button({
     label: 'Reset paths', object: `of ${name}`, request: {verb: 'reset-paths', name}, done: `The paths of ${name} are being reset.`,
-    effect: 'The gateway will reset the counters of the 128 paths that it sends on, and give up its own requests that are open on them. ' +
-      'The paths that carry the other side’s orders stay as they are.',
+    effect: 'The gateway will reset the counter of each free path that it sends on. ' +
+      'Open requests, and the paths that carry the other side’s orders, will stay as they are.',
   });
 }
 
 /** @type {(t: Terminal, c: Call) => View} */
 export function clearCall({name, calls}, c) {
-  return button({
-    label: 'Clear', object: `call ${c.id} of ${name}`, request: {verb: 'clear-call', name, call: c.id}, done: `Call ${c.id} is cleared.`,
+  const request = {verb: 'clear-call', name, call: c.id};
+  return button(c.permanent ? {
+    label: 'Reset', object: `circuit ${c.id} of ${name}`, request, done: `Circuit ${c.id} is reset.`,
+    effect: `The gateway will reset the permanent circuit on channel ${c.channel} of line ${c.line}. What is in transit on it will be lost.`,
+  } : {
+    label: 'Clear', object: `call ${c.id} of ${name}`, request, done: `Call ${c.id} is cleared.`,
     effect: `The gateway will clear the call on channel ${c.channel} of line ${c.line}. A new call may be placed at once.`,
     warning: calls.length === 1 && 'This is its only call, so no order can pass until there is another.',
   });
