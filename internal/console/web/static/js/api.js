@@ -39,5 +39,5 @@ export function post(path, body = {}, signal = AbortSignal.timeout(patience)) {
 /** @type {(error: unknown) => string} */
 export function explain(error) {
   if (error instanceof Refusal) return error.message;
-  return error instanceof DOMException && error.name === 'TimeoutError' ? 'the gateway did not answer in time' : 'the gateway cannot be reached';
+  return error instanceof DOMException && error.name === 'TimeoutError' ? 'no answer came in time' : 'the connection failed';
 }

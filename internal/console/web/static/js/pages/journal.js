@@ -11,6 +11,8 @@ import {address, empty, failure, labelled, select, submitted, table} from '../pa
 
 const mostSuggestions = 200;
 const shownData = 40;
+const pageSize = 50;
+const fetched = '200';
 
 /** @type {(search: Record<string, string>) => Record<string, string>} the form's times are local, and "0x" starts hex */
 function request({contains, since, until, before, ...query}) {
@@ -22,6 +24,14 @@ function request({contains, since, until, before, ...query}) {
   return query;
 }
 
+/** @typedef {{entries: Entry[], more: boolean}} Found */
+
+/** @type {(found: Found) => Found} the next page is asked for by time, so none may end among orders of one instant */
+function firstPage({entries, more}) {
+  const end = entries.findIndex((e, i) => i >= pageSize && e.started !== entries[i - 1].started);
+  return end < 0 ? {entries, more} : {entries: entries.slice(0, end), more: true};
+}
+
 /** @type {(entries: Entry[]) => View} */
 function results(entries) {
   return table(['Order', 'Started', 'Terminal', 'Request', 'Outcome', 'Took'], entries.map(e => ({
@@ -30,7 +40,7 @@ function results(entries) {
       h('a', {href: address('transaction', {id: String(e.id)})}, e.id),
       h('time', {}, `${day(e.started)} ${clock(e.started)}`),
       [e.inbound && 'to ', e.terminal],
-      [h('strong', {}, e.type), ' ', h('code', {}, brief(e.request, shownData))],
+      [h('strong', {}, e.type), ' ', h('code', {}, brief(e.request, shownData)), e.repeats && h('p.details', {}, `retransmission of ${e.repeats}`)],
       [outcome(e), e.cause && h('p.details', {}, e.cause)],
       took(e),
     ],
@@ -72,7 +82,7 @@ export function journal(query) {
   /** @type {() => Promise<void>} */
   async function load() {
     try {
-      const {entries, more} = /** @type {{entries: Entry[], more: boolean}} */ (await get('journal', request(search)));
+      const {entries, more} = firstPage(await get('journal', {...request(search), limit: fetched}));
       const last = entries.at(-1);
       content = !last ? empty(nothing(search)) : [results(entries), h('p.more', {},
         `${plural(entries.length, 'order')}, newest first, as of ${clock(Date.now())}`,

@@ -120,10 +120,10 @@ class Monitor {
     const stop = this.chosen && this.drawn.includes(this.chosen) ? this.chosen : this.drawn.at(-1);
     /** @type {(event: Event) => void} */
     const onscroll = event => { if (/** @type {Element} */ (event.target).scrollTop < -1) this.pause(); };
-    return h('div.ladder', {}, rails('X.25 side', 'SS7 side'),
+    return h('div.ladder', {}, rails(),
       h('div.scroller', {onscroll}, h('div.rungs', {onkeyup: () => this.pause(), onpointerdown: () => this.pause()},
         this.drawn.map(m => arrow(m, {key: m.key, chosen: m === this.chosen, tabStop: m === stop, choose: () => this.choose(m)})),
-        this.drawn.length === 0 && empty(this.filter.text ? 'No message matches yet.' : 'No message has passed since this page was opened.'))));
+        this.drawn.length === 0 && empty(this.filter.text ? 'No message matches yet.' : 'No message to show yet.'))));
   }
 
   /** @type {Page['view']} */
@@ -133,7 +133,7 @@ class Monitor {
     const state = live.silence ? 'Not live' : feedStates[this.feed.state];
     return [
       h('div.heading', {}, h('h1', {}, 'Monitor'), h('p.details', {id: 'feed'}, dotted(
-        this.frozen ? `Paused, with ${count(this.unseen)} newer` : state,
+        this.frozen ? dotted('Paused', this.unseen && `${count(this.unseen)} newer`) : state,
         this.drawn.length === mostShown && `the latest ${mostShown} are shown`,
         this.feed.dropped && `${plural(this.feed.dropped, 'message')} came too fast to show`))),
       this.controls(s),

@@ -14,11 +14,14 @@ import {current, mark, since, words} from '../parts/health.js';
 const firstAlarms = 3;
 const mostAlarms = 100;
 
+/** @type {(summary: string) => Child} sets the causes, which are in brackets, apart from what is broken */
+const emphasise = summary => summary.split(/(\((?:[^()]|\([^()]*\))*\))/).map((part, i) => i % 2 === 1 ? h('small', {}, part) : part);
+
 /** @type {(s: Snapshot) => View} */
 function verdict(s) {
   const health = current(s.health);
   return h('section.verdict', {key: 'verdict', class: health}, mark(health), h('div', {},
-    h('h1', {'aria-live': 'polite'}, live.silence && 'Last known: ', s.summary),
+    h('h1', {'aria-live': 'polite'}, live.silence && 'Last known: ', emphasise(s.summary)),
     h('p', {}, h('strong', {}, words[health]), !live.silence &&
       ` · ${dotted(s.ready ? 'orders can be served' : 'orders cannot be served', s.alarms.length > 0 ? plural(s.alarms.length, 'alarm') : 'no alarms')}`)));
 }

@@ -42,7 +42,7 @@ export function transaction(query) {
 
   /** @type {(steps: Message[]) => View} */
   const ladder = steps => h('div.split', {key: 'split'},
-    h('div.ladder', {}, rails('X.25 side', 'SS7 side'), h('div.rungs', {}, steps.map((m, key) =>
+    h('div.ladder', {}, rails(), h('div.rungs', {}, steps.map((m, key) =>
       arrow(m, {key, chosen: key === chosen, tabStop: key === chosen, choose() { chosen = key; redraw(); }})))),
     steps[chosen] && fields(steps[chosen]));
 

@@ -9,10 +9,11 @@ import {labelled, select} from './widgets.js';
 
 const maxSeconds = 300;
 const maxMegabytes = 64;
+const leastBlock = 12;
 
 /** @type {(s: Snapshot) => string[][]} the choice of what to watch */
 export function sources(s) {
-  return [['', 'All lines and uplinks'], ...s.lines.map(l => [l.name, `Line ${l.name}`]), ...s.uplinks.map(u => [u.name, `Uplink ${u.name}`])];
+  return [['', 'All'], ...s.lines.map(l => [l.name, `Line ${l.name}`]), ...s.uplinks.map(u => [u.name, `Uplink ${u.name}`])];
 }
 
 /** @type {(s: Snapshot) => void} */
@@ -60,8 +61,20 @@ async function record({source, seconds, megabytes}) {
   clearInterval(timer);
   if (abort.signal.aborted) return;
   const name = `spbridge-${day(started)}-${clock(started).replaceAll(':', '')}.pcapng`;
-  save(name, new Blob(chunks, {type: 'application/x-pcapng'}));
+  save(name, await wholeBlocks(new Blob(chunks)));
   tell(`Saved ${name}.${ending}`);
+}
+
+/** @type {(file: Blob) => Promise<Blob>} a capture that was stopped may end within a block, and Wireshark would call it damaged */
+async function wholeBlocks(file) {
+  const octets = new DataView(await file.arrayBuffer());
+  let end = 0;
+  while (end + leastBlock <= file.size) {
+    const length = octets.getUint32(end + 4, true);
+    if (length < leastBlock || end + length > file.size) break;
+    end += length;
+  }
+  return file.slice(0, end, 'application/x-pcapng');
 }
 
 /** @type {(name: string, file: Blob) => void} */

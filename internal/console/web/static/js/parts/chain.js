@@ -16,8 +16,8 @@ const most = 100;
 
 /** @type {(s: Snapshot) => Stage[]} */
 const stagesOf = s => [
-  {title: 'Lines', side: 'X.25', parts: s.lines, card: line},
-  {title: 'Terminals', side: 'X.25', parts: s.terminals, card: terminal},
+  {title: 'Lines', side: 'terminal', parts: s.lines, card: line},
+  {title: 'Terminals', side: 'terminal', parts: s.terminals, card: terminal},
   {title: 'Uplinks', side: 'SS7', parts: s.uplinks, card: uplink},
   {title: 'Service points', side: 'SS7', parts: s.service_points, card: servicePoint},
 ];
@@ -104,8 +104,9 @@ export function chain() {
   const oninput = event => { filter = valueOf(event).trim().toLowerCase(); redraw(); };
 
   return s => h('section.chain', {key: 'chain', 'aria-label': 'From lines to service points'},
-    h('div.sides', {'aria-hidden': 'true'}, h('span', {}, 'X.25 side'), h('span', {}, 'SS7 side')),
+    h('div.sides', {'aria-hidden': 'true'}, h('span', {}, 'Terminal side'), h('span', {}, 'SS7 side')),
     h('ol.stages', {}, stagesOf(s).map(tile)),
-    h('input', {type: 'search', name: 'filter', placeholder: 'Filter by name, state or cause', 'aria-label': 'Filter by name, state or cause', oninput}),
+    (filter || stagesOf(s).some(stage => stage.parts.length > fewest)) &&
+      h('input', {type: 'search', name: 'filter', placeholder: 'Filter by name, state or cause', 'aria-label': 'Filter by name, state or cause', oninput}),
     h('div.columns', {}, stagesOf(s).map(stage => column(stage, s))));
 }

@@ -15,12 +15,12 @@ const spans = [['120', 'Last 2 minutes'], ['900', 'Last 15 minutes'], ['3600', '
 
 /** @typedef {Exclude<keyof Point, 'time'>} Measure */
 /** @typedef {Point & {at: number}} Sample */
-/** @typedef {{title: string, lines: [Measure, string][], least: number, format: (n: number) => string}} Chart */
+/** @typedef {{title: string, lines: [Measure, string, string?][], least: number, format: (n: number) => string}} Chart */
 
 /** @type {Chart[]} */
 const kinds = [
-  {title: 'Orders', lines: [['rate', 'a second']], least: 1, format: about},
-  {title: 'Failures', lines: [['failures', 'a second']], least: 1, format: about},
+  {title: 'Orders', lines: [['rate', 'a second', 'no reading']], least: 1, format: about},
+  {title: 'Failures', lines: [['failures', 'a second', 'no reading']], least: 1, format: about},
   {title: 'Latency', lines: [['p50', 'median'], ['p99', '99th percentile']], least: 0.001, format: latency},
 ];
 
@@ -78,9 +78,9 @@ export function charts() {
     const pointed = pointer === undefined ? undefined : shown.find(p => x(p.at) >= Number(pointer) * width);
     const read = pointed ?? (live.silence || failed ? undefined : shown.at(-1));
     return h('figure.chart', {},
-      h('figcaption', {}, h('h3', {}, title, pointed && ` at ${clock(pointed.at)}`), lines.map(([measure, label]) => {
+      h('figcaption', {}, h('h3', {}, title, pointed && ` at ${clock(pointed.at)}`), lines.map(([measure, label, absent]) => {
         const value = read?.[measure];
-        return h('p', {class: measure}, h('strong', {}, value === undefined ? '–' : format(value)), ` ${label}`);
+        return h('p', {class: measure}, value === undefined ? absent ?? label : [h('strong', {}, format(value)), ` ${label}`]);
       })),
       h('p.axis', {}, format(top)),
       h('svg', {viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: 'none', role: 'img', 'aria-label': `${title}: at most ${format(peak)}`, onpointermove: point, onpointerleave: point},

@@ -70,12 +70,13 @@ export function ask(q) {
     poll();
   }
   render(dialog);
+  render(toast);
   draw(false);
 }
 
 /** @type {(error: unknown) => Child} */
 function refused(error) {
-  if (!(error instanceof Refusal)) return failure(`${sentence(explain(error))} It may or may not have acted.`);
+  if (!(error instanceof Refusal)) return failure(`${sentence(explain(error))} The gateway may or may not have acted.`);
   if (error.problems.length === 0) return failure(sentence(error.message));
   return [failure('The file has mistakes, so nothing was changed.'), problems(error.problems)];
 }

@@ -26,7 +26,7 @@ export function header(page) {
         h('a', {href: `#/${pages[0]}`, 'aria-current': pages.includes(page) && 'page'}, label))),
       h('div.tools', {},
         h('button', {disabled: !!silence, onclick: () => capture(s)}, 'Capture'),
-        h('button', {disabled: !!silence, onclick: reload}, 'Reload'),
+        h('button', {disabled: !!silence, onclick: reload, title: 'Reload the gateway’s configuration'}, 'Reload'),
         session.token_required && h('button', {onclick: logOut}, 'Log out')),
     ]);
 }

@@ -41,7 +41,7 @@ export function mark(health) {
 /** @type {(time: string) => View} */
 export function since(time) {
   const shown = day(time) === day(now()) ? clock(time) : `${day(time)} ${clock(time)}`;
-  return h('time', {datetime: time}, `since ${shown} `, h('span', {}, `(${age(now() - Date.parse(time))})`));
+  return h('time', {datetime: time}, `since ${shown} `, !live.silence && h('span', {}, `(${age(now() - Date.parse(time))})`));
 }
 
 /** @type {(c: Condition) => View} */

@@ -6,8 +6,13 @@ import {h} from '../dom.js';
 import {dotted, plural, preciseClock, spaced} from '../format.js';
 import {failure} from './widgets.js';
 
+const layerNames = new Map([['appath', 'AP path'], ['x25', 'X.25']]);
+
+/** Labels that are worth finding at a glance. */
+const adverse = /\b(Error|Reject|Abort|returned|Clear|ERR|DUNA|DUPU|DISC|DM|FRMR|REJ)\b/;
+
 /** @type {(m: Message) => string} */
-const way = m => `${m.outbound ? 'to' : 'from'} ${m.source ?? (m.side === 'line' ? 'the X.25 side' : 'the SS7 side')}`;
+const way = m => `${m.outbound ? 'to' : 'from'} ${m.source ?? (m.side === 'line' ? 'the terminal side' : 'the SS7 side')}`;
 
 /** @type {(event: KeyboardEvent) => void} */
 function step(event) {
@@ -18,8 +23,8 @@ function step(event) {
   to.focus();
 }
 
-/** @type {(left: string, right: string) => View} */
-export const rails = (left, right) => h('div.rails', {key: 'rails'}, h('span', {}, left), h('span', {}, 'spbridge'), h('span', {}, right));
+/** @type {() => View} */
+export const rails = () => h('div.rails', {key: 'rails'}, ['Terminal side', 'spbridge', 'SS7 side'].map(name => h('span', {}, name)));
 
 /**
  * @param {Message} m
@@ -31,13 +36,13 @@ export function arrow(m, {key, chosen, tabStop, choose}) {
   const flaw = m.error ? 'error' : m.warning && 'warning';
   return h('button.rung', {key, class: m.side, 'aria-pressed': String(chosen), tabindex: tabStop ? 0 : -1, onclick: choose, onkeydown: step},
     h('time', {}, m.time && preciseClock(m.time)),
-    h('span.arrow', {class: rightward ? 'rightward' : 'leftward'},
-      flaw && h('b', {}, `${flaw}: `), m.label, ' ', h('small', {class: !m.source && 'unseen'}, way(m))));
+    h('span.arrow', {class: (rightward ? 'rightward' : 'leftward') + (flaw || adverse.test(m.label) ? ' adverse' : '')},
+      flaw && `${flaw}: `, m.label, ' ', h('small', {class: !m.source && 'unseen'}, way(m))));
 }
 
-/** @type {(f: Field) => View} */
-function field(f) {
-  return h('li', {}, h('span', {}, f.name.replaceAll('_', ' ')), ' ', h('code', {}, f.value), ' ', f.note && h('em', {}, f.note),
+/** @type {(f: Field, place: number) => View} the members of a list have no names */
+function field(f, place) {
+  return h('li', {}, h('span', {}, f.name.replaceAll('_', ' ') || `[${place + 1}]`), ' ', h('code', {}, f.value), ' ', f.note && h('em', {}, f.note),
     f.fields && h('ul', {}, f.fields.map(field)));
 }
 
@@ -50,6 +55,6 @@ export function fields(m, close) {
     m.error && failure(m.error),
     m.warning && h('p.warning', {key: 'warning'}, m.warning),
     [...m.layers].reverse().map(layer =>
-      h('details', {key: layer.name, open: true}, h('summary', {}, layer.name), h('ul', {}, layer.fields?.map(field)))),
+      h('details', {key: layer.name, open: true}, h('summary', {}, layerNames.get(layer.name) ?? layer.name), h('ul', {}, layer.fields?.map(field)))),
     m.hex && h('details', {key: 'octets'}, h('summary', {}, 'octets'), h('code', {}, spaced(m.hex), m.hex.length / 2 < Number(m.length) && ' …')));
 }

@@ -11,7 +11,7 @@ const half = 128;
 /** @type {Record<string, {sign: string, meaning: string}>} */
 const states = {
   open: {sign: '●', meaning: 'a request awaits its response'},
-  answered: {sign: '✓', meaning: 'the response is kept for a retransmission'},
+  answered: {sign: '✓', meaning: 'its response is stored'},
   resetting: {sign: 'R', meaning: 'a reset awaits its response'},
   free: {sign: '·', meaning: 'ready for a request'},
   unknown: {sign: '?', meaning: 'neither reset nor used yet'},
@@ -58,7 +58,7 @@ export function pathGrid() {
   return paths => [
     h('div.grids', {tabindex: 0, role: 'group', 'aria-label': 'Paths; the arrow keys choose one', 'aria-describedby': 'path', onkeydown},
       grid(paths.slice(0, half)), grid(paths.slice(half))),
-    h('p', {id: 'path'}, h('strong', {'aria-live': 'polite'}, `Path ${chosen}`), ` is ${paths[chosen].state}, with counter ${paths[chosen].counter}.`),
+    h('p', {id: 'path'}, h('strong', {'aria-live': 'polite'}, `Path ${chosen}`), ` is ${paths[chosen].state}`, paths[chosen].state === 'unknown' ? '.' : `, with counter ${paths[chosen].counter}.`),
     legend(paths),
   ];
 }
