@@ -3,6 +3,7 @@ package demo
 import (
 	"fmt"
 	"io"
+	"log/slog"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/nullmodem"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/service"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
@@ -31,7 +33,8 @@ type ServeOptions struct {
 type site struct {
 	*process.Process
 	ServeOptions
-	out ladder
+	out   ladder
+	peers line.Host // with a log of its own, or the simulators' alarms and counts would pass for the gateway's
 
 	uplinks   []ss7.Uplink     // as the NSP has them
 	cable     *nullmodem.Cable // if there is a serial line
@@ -53,7 +56,8 @@ func Serve(p *process.Process, out io.Writer, o ServeOptions) (err error) {
 	}
 	defer os.RemoveAll(folder)
 
-	s := &site{Process: p, ServeOptions: o, out: ladder{out}, nspTime: usualTime}
+	s := &site{Process: p, ServeOptions: o, out: ladder{out}, nspTime: usualTime, peers: p.Host()}
+	s.peers.Log = report.New(slog.New(slog.DiscardHandler))
 	if !o.XOTOnly {
 		if s.cable, err = nullmodem.New(); err != nil && o.Serial {
 			return fmt.Errorf("a serial line needs ptys: %w", err)
@@ -84,7 +88,7 @@ func Serve(p *process.Process, out io.Writer, o ServeOptions) (err error) {
 
 func (s *site) startNSP() (err error) {
 	_, nsp := sim.PointCodes(s.Variant)
-	s.nsp, err = sim.StartNSP(s.Loop, s.Sockets, s.Log, ss7.Config{Variant: s.Variant, PointCode: nsp, SSN: ase.SSN, Uplinks: s.uplinks})
+	s.nsp, err = sim.StartNSP(s.Loop, s.Sockets, s.peers.Log, ss7.Config{Variant: s.Variant, PointCode: nsp, SSN: ase.SSN, Uplinks: s.uplinks})
 	if err != nil {
 		return fmt.Errorf("the NSP: %w", err)
 	}

@@ -39,7 +39,7 @@ func (t *terminal) start(time.Time) {
 	cfg := sim.NSSPConfig{Calls: t.calls, Lines: []line.Config{t.terminalLine(t.serial)}, Paths: appath.Config{Profile: appath.NSSPProfile()}}
 	cfg.Redial, cfg.Failed = time.Second, func(time.Time, error) {} // the console shows what becomes of the call
 	cfg.Setup.Calling, _ = x25.ParseAddress(t.address)              // the gateway has checked it
-	nssp, err := sim.StartNSSP(t.Host(), cfg)
+	nssp, err := sim.StartNSSP(t.peers, cfg)
 	if err != nil {
 		t.Finish(fmt.Errorf("terminal %s: %w", t.name, err))
 		return
