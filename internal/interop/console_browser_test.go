@@ -71,7 +71,7 @@ func openTab(t *testing.T, url string) *tab {
 		}
 	})
 	_, err = chromedp.CallBrowser(ctx, browser.SetDownloadBehavior,
-		browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: b.downloads})
+		browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: b.downloads}) //nolint:misspell // Chromium's name
 	check(t, err)
 	b.do(chromedp.EmulateViewport(deskWidth, deskHeight), chromedp.Navigate(url))
 	return b
@@ -209,7 +209,7 @@ func (b *tab) inspect(name string) {
 func (b *tab) photograph(name, scheme string) {
 	b.t.Helper()
 	_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia,
-		emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
+		emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}) //nolint:misspell // CSS's name
 	check(b.t, err)
 	png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
 	check(b.t, err, os.WriteFile(filepath.Join(screenshots, name+"-"+scheme+".png"), png, 0o600))

@@ -313,6 +313,10 @@ func TestConsoleWithTenThousandTerminals(t *testing.T) {
 	s.see(".more", "of 10,000")
 	proctest.Start(t, binary, "block", "-c", s.file, "terminal", "branch-9876").Expect(0, "")
 	s.see("[aria-label=Terminals] .card.blocked:first-child", "branch-9876")
+	s.eval("$('[data-name=branch-2] a').focus()")
+	proctest.Start(t, binary, "block", "-c", s.file, "terminal", "branch-2").Expect(0, "")
+	s.see("[aria-label=Terminals] .card.blocked:first-child", "branch-2")
+	s.expect("document.activeElement.textContent == 'branch-2'") // although its card has moved
 	s.inspect("overview-large")
 	s.click(".more button", "Show more")
 	s.await("$$('[aria-label=Terminals] .card').length == 100")
