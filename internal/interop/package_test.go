@@ -50,22 +50,23 @@ export PATH=/usr/bin:/usr/sbin:/bin:/sbin
 config=/etc/spbridge/gateway.toml unit=/usr/lib/systemd/system/spbridge.service
 as() { setpriv --reuid "$1" --regid "$(id -g "$1")" --clear-groups "${@:2}"; }
 
-dpkg --path-include '*' --install ./*.deb
+dpkg --force-unsafe-io --path-include '*' --install ./*.deb
 systemd-analyze verify $unit 2>&1 | { ! grep spbridge; }
 stat -c '%n %U:%G %a' $config /var/lib/spbridge
 as nobody test ! -r $config
 (cd / && as nobody spbridge --version && as nobody spbridge demo)
 
-# The unit's own command, as its user.
+# The unit's own commands, as its user.
 mkfifo log
 spbridge sim nsp >/dev/null 2>&1 &
 as spbridge $(sed -n 's/^ExecStart=//p' $unit) 2>log &
 exec 3<log
 grep -m1 'uplink active' <&3
 spbridge send CRAT 0312345678=packaged
+as spbridge $(sed -n 's/^ExecReload=//p' $unit)
 
 echo '# edited' >>$config
-dpkg --install ./*.deb
+dpkg --force-unsafe-io --install ./*.deb
 dpkg --remove spbridge
 grep edited $config
 dpkg --purge spbridge
@@ -92,7 +93,7 @@ func TestPackages(t *testing.T) {
 		}
 		output := shell(t, dist, `exec timeout 120 unshare --mount --net --pid --kill-child --mount-proc bash -euxo pipefail -c "$LIFE"`, "LIFE="+lifeOfTheDeb)
 		expectPrinted(t, output, "/etc/spbridge/gateway.toml root:spbridge 640", "/var/lib/spbridge spbridge:spbridge 700",
-			"spbridge version v1.2.3-rc.1 ", demoOrder, "RESN2 (no data)\n", "0312345678=packaged")
+			"spbridge version v1.2.3-rc.1 ", demoOrder, "reloaded", "0312345678=packaged")
 	})
 }
 
