@@ -72,7 +72,8 @@ func expectMistakes(t *testing.T, file string, want ...string) {
 }
 
 func TestANameIsNeverGuessed(t *testing.T) {
-	line := fmt.Sprintf("f:%d: … ", 1+strings.Count(Example[:strings.Index(Example, `"tokyo-1"`)], "\n"))
+	before, _, _ := strings.Cut(Example, `"tokyo-1"`)
+	line := fmt.Sprintf("f:%d: … ", 1+strings.Count(before, "\n"))
 	for name, want := range map[string]string{
 		`"` + "\x93\x8C\x8B\x9E" + `"`:  "seems to be saved in Shift-JIS",
 		`"` + "\xB1\xB2" + `"`:          "cannot be told",
@@ -93,7 +94,7 @@ func TestANameIsNeverGuessed(t *testing.T) {
 func TestMistakesOfSyntaxHideNoOthers(t *testing.T) {
 	expectMistakes(t, `[node]
 		point_code = 64-9-3
-		varaint = "ttc"
+		vriant = "ttc"
 		[[line]]
 		name = "xot
 		[[terminal]]

@@ -11,7 +11,10 @@ import (
 	"testing"
 )
 
-const checkout = "../.."
+const (
+	checkout    = "../.."
+	unitChecker = "systemd-analyze" //nolint:misspell // its name
+)
 
 // shell runs a script in folder, and returns what it printed. The first command that fails, fails the test.
 func shell(t *testing.T, folder, script string, env ...string) string {
@@ -51,7 +54,7 @@ config=/etc/spbridge/gateway.toml unit=/usr/lib/systemd/system/spbridge.service
 as() { setpriv --reuid "$1" --regid "$(id -g "$1")" --clear-groups "${@:2}"; }
 
 dpkg --force-unsafe-io --path-include '*' --install ./*.deb
-systemd-analyze verify $unit 2>&1 | { ! grep spbridge; }
+` + unitChecker + ` verify $unit 2>&1 | { ! grep spbridge; }
 stat -c '%n %U:%G %a' $config /var/lib/spbridge
 as nobody test ! -r $config
 (cd / && as nobody spbridge --version && as nobody spbridge demo)
@@ -76,7 +79,7 @@ test ! -e $config -a ! -e /usr/bin/spbridge
 `
 
 func TestPackages(t *testing.T) {
-	need(t, "dpkg", "rpm", "ip", "setpriv", "systemd-analyze")
+	need(t, "dpkg", "rpm", "ip", "setpriv", unitChecker)
 	t.Parallel()
 	dist := t.TempDir()
 	shell(t, checkout, "packaging/build linux/"+runtime.GOARCH, "DIST="+dist, "VERSION=v1.2.3-rc.1")
