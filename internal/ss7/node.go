@@ -73,6 +73,7 @@ type Node struct {
 	// Changed, if set, is called in a later turn, once for a burst, when Reach or Uplinks may have changed.
 	Changed func(now time.Time)
 
+	users                users
 	sccp                 *sccp.Node
 	sccpTimer, tcapTimer *loop.Timer
 	announcement         *loop.Timer // of a change
@@ -80,9 +81,9 @@ type Node struct {
 
 // Start brings the uplinks up. user gets the dialogues that peers begin.
 func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config, user tcap.User) (*Node, error) {
-	n := &Node{routes: routes{cfg: cfg, loop: l, network: network, log: log}}
+	n := &Node{routes: routes{cfg: cfg, loop: l, network: network, log: log}, users: users{others: map[uint8]tcap.User{}, own: user}}
 	n.startSCCP()
-	n.TCAP = tcap.NewStack(tcap.Config{User: user, Send: n.originate})
+	n.TCAP = tcap.NewStack(tcap.Config{User: &n.users, Send: n.originate})
 	n.tcapTimer = l.Watch(n.TCAP)
 	n.onChange, n.onIdentity, n.idle = n.announce, n.startSCCP, func() bool { return n.TCAP.Len() == 0 }
 	if err := n.start(n.receive, n.status); err != nil {
@@ -94,6 +95,7 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 // startSCCP makes one that knows nothing of the network, in place of any other.
 func (n *Node) startSCCP() {
 	settings := n.cfg.sccp()
+	settings.Subsystems = append(settings.Subsystems, n.users.subsystems()...)
 	settings.Send, settings.Notify = n.send, n.deliver
 	n.sccpTimer.Stop()
 	n.sccp = sccp.NewNode(settings)
