@@ -94,6 +94,10 @@ func (t *transaction) start(now time.Time, data []byte, unkept error) {
 	case t.bridge.open > maxOpen:
 		t.fail(now, Unavailable, errTooMany)
 	default:
-		t.begin(now, t.rule.Route, data)
+		if err := t.lift(data); err != nil {
+			t.fail(now, NoMapping, err)
+		} else {
+			t.begin(now, t.rule.Route, data)
+		}
 	}
 }

@@ -259,6 +259,20 @@ func TestTheBackupGetsOnlyWhatCannotHaveBeenPerformed(t *testing.T) {
 	}
 }
 
+func TestOctetsAreLiftedIntoParametersAndBack(t *testing.T) {
+	rule := NewRule()
+	rule.Lifts = []Lift{{Tag: 0x84, Offset: 1, Length: 2}, {Tag: 0x85, Offset: 3}}
+	rule.Pieces = []Piece{{Data: []byte{0xEE}}, {Tag: 0x86}, {Tag: ase.ApplicationTransfer}}
+	const sent = "0s > CRAT 0 A0A1A2A3\n 0s < tcap 6224 48<ID> 6C1C A11A 020101 0201F0 3112 9F300102 9F3104A0A1A2A3 8402A1A2 8501A3\n"
+	for _, script := range []string{
+		sent + "1s > tcap 641B 49<ID> 6C13 A211 020101 300C 0201F0 3107 9F3101AA 8601BB\n 1s < RESN2 0 EEBBAA\n 1s < result",
+		sent + "1s > tcap 640D 49<ID> 6C05 A203020101\n 1s < RESN2 0 FFFF03\n 1s < rejected",
+		"0s > CRAT 0 A0A1A2\n 0s < RESN2 0 FFFF02\n 0s < no mapping",
+	} {
+		play(t, false, NewRules(rule), script)
+	}
+}
+
 func TestTheHeaderIsCarried(t *testing.T) {
 	rule := NewRule()
 	rule.CarryHeader = true

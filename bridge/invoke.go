@@ -71,7 +71,7 @@ func (t *transaction) invoke(data []byte, chained bool) tcap.Component {
 	if r.CarryHeader {
 		b.parameters = append(b.parameters, ase.Parameter{Tag: ase.AdditionalInformation, Value: b.values[2:]})
 	}
-	b.parameters = append(b.parameters, r.Parameters...)
+	b.parameters = append(append(b.parameters, r.Parameters...), t.lifted...)
 	b.scratch = r.Wrapper.Append(b.scratch[:0], b.parameters...)
 	clear(b.parameters)
 	t.invokeID++

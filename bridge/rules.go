@@ -29,6 +29,8 @@ type Rule struct {
 	Operation    ase.Operation
 	ServiceClass uint8
 	Parameters   []ase.Parameter // sent after the Service Class and the Application Transfer
+	Lifts        []Lift          // sent after those
+	Pieces       []Piece         // make the response of a result; with none, its Application Transfer does
 	Wrapper      ase.Wrapper
 	Route        tcap.Route
 	Backup       sccp.Address // takes the place of the Route's Remote if the Begin cannot reach that; none if zero

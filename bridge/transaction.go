@@ -26,7 +26,9 @@ type transaction struct {
 	partTaken bool   // the service point is ready for the next
 	spare     []byte // the request's data, while the backup may yet need it
 	reached   bool   // the service point has answered the Begin
-	results   uint8  // parts of the result so far
+	lifted    []ase.Parameter
+	pieces    [][]byte // what the result has for each of the rule's
+	results   uint8    // parts of the result so far
 }
 
 // Notify implements [tcap.User].
@@ -113,13 +115,21 @@ func (t *transaction) take(now time.Time, c *tcap.Component) {
 
 func (t *transaction) takeResult(now time.Time, last bool, parameters ase.Parameters) {
 	t.results++
-	t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
-	switch place := parameters.Find(ase.SequenceNumber, 2); {
+	place := parameters.Find(ase.SequenceNumber, 2)
+	if t.rule.Pieces == nil {
+		t.Response = parameters.AppendValues(t.Response, ase.ApplicationTransfer)
+	} else {
+		t.Response = t.gather(parameters)
+	}
+	switch missing := t.missingPiece(); {
 	case place != nil && place[0] != t.results:
 		t.InDoubt = false
 		t.fail(now, Rejected, fmt.Errorf("part %d of %d of the result is lost; the operation has been performed", t.results, place[1]))
 	case len(t.Response) > appath.MaxData:
 		t.fail(now, TooLong, errResultTooLong)
+	case last && missing != nil:
+		t.InDoubt = false
+		t.fail(now, Rejected, missing)
 	case last:
 		t.finish(now, Result, nil)
 	}
