@@ -20,12 +20,13 @@ const (
 
 const maxWireCause = 127
 
-// The causes that only a user is told. The last two are our own.
+// The causes that only a user is told. The last three are our own.
 const (
 	AbnormalDialogue        AbortCause = maxWireCause + 1 + iota // a dialogue portion was faulty or out of place
 	NoCommonDialoguePortion                                      // the peer lacks version 1 of the dialogue portion
 	IdleTooLong                                                  // see Config.Idle
 	MessageLost                                                  // see Stack.Expect
+	Released                                                     // see Dialogue.Release
 )
 
 var causeNames = map[AbortCause]string{
@@ -38,6 +39,7 @@ var causeNames = map[AbortCause]string{
 	NoCommonDialoguePortion:          "no common dialogue portion",
 	IdleTooLong:                      "idle too long",
 	MessageLost:                      "message lost",
+	Released:                         "released",
 }
 
 func (c AbortCause) String() string {

@@ -24,6 +24,7 @@ type Dialogue struct {
 	sls           uint8
 	state         state
 	local, remote TransactionID
+	began         time.Time
 
 	invocations     invocations
 	firstInvocation [1]invocation // most dialogues have no more, and so need no allocation for it

@@ -76,6 +76,7 @@ type Stack struct {
 	timers    deadline.Queue[*Dialogue]
 	lastID    int64
 	sls       uint8
+	guard     func(Route) error
 
 	received                     []Component
 	pending                      invocations // a dialogue's, as they will be if its message leaves
@@ -97,6 +98,11 @@ func (s *Stack) Len() int { return len(s.dialogues) }
 func (s *Stack) Begin(now time.Time, route Route, user User, components ...Component) (*Dialogue, error) {
 	if s.Len() >= s.cfg.MaxDialogues {
 		return nil, ErrTooMany
+	}
+	if s.guard != nil {
+		if err := s.guard(route); err != nil {
+			return nil, err
+		}
 	}
 	d := s.open(now, route, s.nextSLS(), user)
 	if err := d.send(now, Begin, components); err != nil {
@@ -122,7 +128,7 @@ func (s *Stack) open(now time.Time, route Route, sls uint8, user User) *Dialogue
 	for s.dialogues[uint32(s.lastID)] != nil {
 		s.lastID++
 	}
-	d := &Dialogue{stack: s, user: user, route: route, sls: sls, state: initiationSent}
+	d := &Dialogue{stack: s, user: user, route: route, sls: sls, state: initiationSent, began: now}
 	d.local, d.timer.Value, d.invocations = TransactionID{uint32(s.lastID), 4}, d, d.firstInvocation[:0]
 	s.dialogues[d.local.Value] = d
 	return d
