@@ -1,7 +1,6 @@
 package ase
 
 import (
-	"fmt"
 	"iter"
 
 	"github.com/spbridge/spbridge/internal/wire"
@@ -21,18 +20,6 @@ const (
 	ApplicationTransfer   Tag = 0x9F31 // §4.2.49
 	AdditionalInformation Tag = 0x9F32 // §4.2.50
 )
-
-var tagNames = map[Tag]string{
-	SequenceNumber: "Sequence", ErrorIndication: "Error Indication", ServiceClass: "Service Class",
-	ApplicationTransfer: "Application Transfer", AdditionalInformation: "Additional Information",
-}
-
-func (t Tag) String() string {
-	if name, ok := tagNames[t]; ok {
-		return name
-	}
-	return fmt.Sprintf("%02X", uint32(t))
-}
 
 const constructed Tag = 0x2000
 
