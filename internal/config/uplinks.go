@@ -35,6 +35,9 @@ func (r *reader) readUplinks() {
 		u.SCTP = readSCTP(t, u.Protocol)
 		set(t, "reconnect", &u.Reconnect, duration(10*time.Millisecond, time.Hour))
 		set(t, "priority", &u.Priority, integer[uint8](0, math.MaxUint8))
+		if set(t, "adjacent", &u.Adjacent, digits(r.notation.Parse)) && u.Adjacent == r.Node.PointCode {
+			t.mistake("adjacent", "is the gateway's own; give the point code of the uplink's far end")
+		}
 		readASP(t, &u.Options)
 		r.readM3UA(t, &u)
 		r.checkUplink(t, &u)

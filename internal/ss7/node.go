@@ -12,6 +12,7 @@ import (
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/omap"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 	"github.com/spbridge/spbridge/sigtran/ua"
@@ -77,6 +78,8 @@ type Node struct {
 	sccp                 *sccp.Node
 	sccpTimer, tcapTimer *loop.Timer
 	announcement         *loop.Timer // of a change
+	tester               *omap.Tester
+	testerTimer          *loop.Timer
 }
 
 // Start brings the uplinks up. user gets the dialogues that peers begin.
@@ -85,6 +88,7 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 	n.startSCCP()
 	n.TCAP = tcap.NewStack(tcap.Config{User: &n.users, Send: n.originate})
 	n.tcapTimer = l.Watch(n.TCAP)
+	n.startTester()
 	n.onChange, n.onIdentity, n.idle = n.announce, n.startSCCP, func() bool { return n.TCAP.Len() == 0 }
 	if err := n.start(n.receive, n.status); err != nil {
 		return nil, err
@@ -138,6 +142,9 @@ func (n *Node) status(now time.Time, s mtp3.Status) {
 }
 
 func (n *Node) deliver(now time.Time, e sccp.Event) error {
+	if e.Unitdata.Called.SSN == omap.SSN || e.Unitdata.Calling.SSN == omap.SSN {
+		n.testerTimer.Touch()
+	}
 	switch n.tcapTimer.Touch(); e.Kind {
 	case sccp.EventState:
 		n.reportState(now, e)

@@ -40,7 +40,8 @@ func (n *Node) reportTest(now time.Time, e omap.Event) {
 		return
 	}
 	key := report.Key{Peer: n.NameOf(e.Peer), Event: "routing test failed", Detail: string(e.Fault.Reason)}
-	n.log.Event(now, slog.LevelWarn, key, slog.String("test", e.Test), slog.Uint64("found_at", uint64(e.Fault.Reporter)))
+	n.log.Event(now, slog.LevelWarn, key, slog.String("test", e.Test), slog.String("cause", key.Detail),
+		slog.Uint64("found_at", uint64(e.Fault.Reporter)))
 }
 
 // tables is a node's routing data, as the tests see it.

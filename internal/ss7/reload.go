@@ -54,7 +54,7 @@ func (n *Node) Prepare(cfg Config) (*Change, error) {
 // keeps reports whether an uplink goes on with its associations.
 func (c *Change) keeps(u *uplink) bool {
 	return !u.retired && c.cfg.identity() == c.node.wanted && slices.ContainsFunc(c.cfg.Uplinks, func(settings Uplink) bool {
-		settings.Priority, settings.Reconnect = u.Priority, u.Reconnect // no association depends on these
+		settings.Priority, settings.Reconnect, settings.Adjacent = u.Priority, u.Reconnect, u.Adjacent // no association depends on these
 		return reflect.DeepEqual(settings, u.Uplink)
 	})
 }
@@ -143,7 +143,7 @@ func (c *Change) replaceUplinks() (changes []string) {
 // successor returns the uplink for some settings, and what that means for the old one of its name, if any.
 func (c *Change) successor(old *uplink, settings Uplink) (u *uplink, what string) {
 	if old != nil && c.keeps(old) {
-		if old.Priority != settings.Priority || old.Reconnect != settings.Reconnect {
+		if old.Priority != settings.Priority || old.Reconnect != settings.Reconnect || old.Adjacent != settings.Adjacent {
 			what = "changed, without a restart"
 		}
 		old.Uplink = settings

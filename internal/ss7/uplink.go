@@ -39,7 +39,8 @@ type Uplink struct {
 	Allow                 transport.Allow
 	SCTP                  sctp.Options
 	Reconnect             time.Duration
-	Priority              uint8 // it is used only while none with a lower one reaches the destination
+	Priority              uint8          // it is used only while none with a lower one reaches the destination
+	Adjacent              mtp3.PointCode // the point at its far end, where an MRVT goes first; zero if not known
 
 	Options    ua.Options // one that listens turns the role ASP into SGP, and IPSP into PassiveIPSP
 	Appearance ua.Optional

@@ -88,7 +88,7 @@ type Fault struct {
 type Point struct {
 	PointCode mtp3.PointCode `json:"point_code"`
 	Mate      bool           `json:"mate,omitempty"` // SRVT: it is no hop, but the backup of the point before it
-	Idle bool `json:"idle,omitempty"` // MRVT: the route on from it carries no traffic at present
+	Idle      bool           `json:"idle,omitempty"` // MRVT: the route on from it carries no traffic at present
 
 	flags    uint8 // the rest of its third octet, which is passed on
 	internal sccp.Optional
