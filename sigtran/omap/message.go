@@ -51,7 +51,7 @@ type subject struct {
 	title       sccp.Title     // of an SRVT
 }
 
-func (s *subject) append(b []byte) []byte {
+func (s *subject) appendSubject(b []byte) []byte {
 	b, mark := ber.Open(b, tagClass)
 	b = ber.Close(append(append(b, classPrefix...), byte(s.kind)), mark)
 	b, mark = ber.Open(b, tagInstance)

@@ -53,7 +53,7 @@ type report struct {
 
 func (r *report) component(scratch []byte) tcap.Component {
 	b, whole := ber.Open(scratch, ber.Sequence)
-	b, event := ber.Open(appendOctet(r.subject.append(b), tagEventType, routeTrace), tagEvent)
+	b, event := ber.Open(appendOctet(r.appendSubject(b), tagEventType, routeTrace), tagEvent)
 	switch tag := r.reason.tag(); r.reason.detail() {
 	case noPoint:
 		b = ber.Append(b, tag, nil)

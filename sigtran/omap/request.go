@@ -43,7 +43,7 @@ type request struct {
 
 func (r *request) component(scratch []byte) tcap.Component {
 	b, whole := ber.Open(scratch, ber.Sequence)
-	b, action := ber.Open(r.subject.append(b), tagAction)
+	b, action := ber.Open(r.appendSubject(b), tagAction)
 	b, argument := ber.Open(appendOctet(b, tagActionType, testRoute), tagArgument)
 	b, sequence := ber.Open(b, ber.Sequence)
 	b = ber.Close(ber.Close(ber.Close(ber.Close(r.appendArgument(b), sequence), argument), action), whole)
