@@ -12,6 +12,7 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/line"
+	"github.com/spbridge/spbridge/internal/procedure"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/station"
 	"github.com/spbridge/spbridge/internal/trace"
@@ -40,7 +41,8 @@ type Config struct {
 	LegacyNSPs    []LegacyNSP
 	ServicePoints []ServicePoint
 	Inbound       []Inbound
-	Trace         trace.Config // with no File, there is none
+	Restart       *procedure.Plan // nil if there is none
+	Trace         trace.Config    // with no File, there is none
 	Journal       Journal
 	StateDir      string // holds the control socket, and the journal if there is one
 	Console       Console
@@ -127,6 +129,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	r.readLegacyNSPs()
 	r.chooseServicePoints(r.readServicePoints())
 	r.readInbound()
+	r.readRestart()
 	r.readConsole()
 	r.warnOfOpenLines()
 	if s.reportUnknownKeys(); s.mistakes != nil {

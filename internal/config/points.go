@@ -17,7 +17,8 @@ import (
 type ServicePoint struct {
 	Name            string
 	Address, Backup sccp.Address
-	rules           [sha256.Size]byte // makes two that have different rules differ
+	Procedures
+	rules [sha256.Size]byte // makes two that have different rules differ
 }
 
 // readServicePoints returns each one's rules, by its name.
@@ -47,7 +48,7 @@ func (r *reader) readServicePoints() map[string]*bridge.Rules {
 		base := bases[name]
 		base.Backup = r.readBackup(t, name)
 		rules[name] = bridge.NewRules(base, overrides[name]...)
-		r.ServicePoints = append(r.ServicePoints, ServicePoint{name, base.Route.Remote, base.Backup, digest(rules[name], types, classes)})
+		r.ServicePoints = append(r.ServicePoints, ServicePoint{name, base.Route.Remote, base.Backup, r.readProcedures(t), digest(rules[name], types, classes)})
 		r.checkRecovery(name, base, overrides[name])
 	}
 	return rules

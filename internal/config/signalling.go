@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/spbridge/spbridge/internal/procedure"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
@@ -26,7 +27,9 @@ func (r *reader) readNode() {
 	}
 	t.require("point_code", `"64-9-3", under [node]`)
 	set(t, "point_code", &n.PointCode, digits(r.notation.Parse))
-	set(t, "ssn", &n.SSN, subsystem)
+	if set(t, "ssn", &n.SSN, subsystem) && n.SSN == procedure.SSN {
+		t.mistake("ssn", "%d is the subsystem of polling and reset; choose another", n.SSN)
+	}
 	set(t, "network_indicator", &n.Network, integer[uint8](0, 3))
 	if title, ok := r.readTitle(t, "title"); ok {
 		n.Title = title

@@ -83,6 +83,7 @@ func (p *peer) unblock(now time.Time) {
 	if p.review(now, nil); p.nsp != nil && !p.station.Calling() {
 		p.call()
 	}
+	p.offerRECV(now)
 }
 
 // resetPaths leaves the receive paths alone: only their sender can reset them, and to forget their stored

@@ -30,10 +30,11 @@ type Gateway struct {
 	started  time.Time
 	stopping bool
 
-	node    *ss7.Node
-	points  map[string]*point
-	lines   map[string]line.Line
-	closing []line.Line // that a reload has ended
+	node       *ss7.Node
+	procedures *procedures
+	points     map[string]*point
+	lines      map[string]line.Line
+	closing    []line.Line // that a reload has ended
 
 	journal          *journal.Writer // nil if there is none
 	journalCondition status.Condition
@@ -60,7 +61,7 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config
 		return nil, err
 	}
 	var opened map[string]line.Line
-	if g.node, err = ss7.Start(l, network, log, cfg.Node, &bridge.Responder{Perform: g.perform, Refused: g.refused}); err == nil {
+	if g.node, err = ss7.Start(l, network, log, cfg.Node, &door{g, bridge.Responder{Perform: g.perform, Refused: g.refused}}); err == nil {
 		if opened, err = g.openLines(now, cfg); err != nil {
 			g.node.Stop(now)
 		}
@@ -71,8 +72,10 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg *config
 		}
 		return nil, err
 	}
-	g.node.Changed = g.reviewPoints
+	g.serveProcedures()
+	g.node.Changed = g.procedures.routesChanged
 	g.apply(now, cfg, opened, nil)
+	g.procedures.start(now)
 	return g, nil
 }
 

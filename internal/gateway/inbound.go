@@ -7,8 +7,30 @@ import (
 
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
+
+// answerPriority is that of a first answer and of an End (the ASE annex, figure 7-3 a).
+const answerPriority = 2
+
+// door is the TC-user of the gateway's own subsystem.
+type door struct {
+	gateway   *Gateway
+	responder bridge.Responder
+}
+
+// Notify implements [tcap.User].
+func (d *door) Notify(now time.Time, e tcap.Event) {
+	route := e.Dialogue.Route()
+	if e.Kind == tcap.EventUnidirectional && route.Local.Title.Format != sccp.NoTitle {
+		d.gateway.procedures.Notify(now, e) // our title leads here, whichever subsystem was called
+		return
+	}
+	route.Priority = answerPriority
+	_ = e.Dialogue.SetRoute(route) // it fails for a Unidirectional, which gets no answer
+	d.responder.Notify(now, e)
+}
 
 // perform gives an operation from the SS7 side to the first [[inbound]] entry that covers it.
 func (g *Gateway) perform(now time.Time, o *bridge.Operation) {

@@ -27,6 +27,8 @@ type peer struct {
 	bridge  *bridge.Bridge
 	keeper  *keeper // nil without a journal
 
+	recovery recovery
+
 	condition                 status.Condition
 	reported                  string
 	outcomes                  map[string]uint64
@@ -67,6 +69,7 @@ func (p *peer) attached(now time.Time, c *line.Call) {
 	p.gateway.calls++
 	c.ID, c.Since = p.gateway.calls, now
 	p.review(now, nil)
+	p.offerRECV(now)
 }
 
 // call keeps a legacy NSP's calls up.

@@ -1,14 +1,17 @@
 package gateway
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
+	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/sigtran/sccp"
+	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
 const (
@@ -28,6 +31,10 @@ type point struct {
 
 	unanswered int // orders in a row
 	lastCause  error
+
+	reached, lost          bool // it has been reachable; and has been out of reach since
+	lastReset              time.Time
+	pollTimer, seriesTimer *loop.Timer
 }
 
 func (p *point) alarm() report.Key { return report.Key{Peer: p.Name, Event: "service point failing"} }
@@ -35,6 +42,23 @@ func (p *point) alarm() report.Key { return report.Key{Peer: p.Name, Event: "ser
 func (g *Gateway) reviewPoints(now time.Time) {
 	for _, settings := range g.cfg.ServicePoints {
 		g.points[settings.Name].review(now)
+	}
+	for _, p := range g.listed {
+		p.offerRECV(now)
+	}
+}
+
+func (p *point) remove(now time.Time) {
+	p.gateway.log.Alarm(now, p.alarm(), nil)
+	p.pollTimer.Stop()
+	p.seriesTimer.Stop()
+}
+
+// noteReach passes over the first time that the point is reached, which is no recovery.
+func (p *point) noteReach(now time.Time, reachable bool) {
+	again := reachable && p.lost
+	if p.reached, p.lost = p.reached || reachable, p.reached && !reachable; again && p.RECVWhenReachable {
+		p.recovered(now)
 	}
 }
 
@@ -44,6 +68,7 @@ func (p *point) review(now time.Time) {
 	if p.uplinks, cause = g.node.Reach(p.Address); cause == nil {
 		p.graceEnds = now
 	}
+	p.noteReach(now, cause == nil)
 	health, state := status.OK, "available"
 	switch {
 	case cause != nil && p.backedUp():
@@ -53,7 +78,11 @@ func (p *point) review(now time.Time) {
 	case p.unanswered >= silenceLimit: // not Down, as only further orders can show that it is back
 		health, state, cause = status.Degraded, "not answering", fmt.Errorf("%d orders in a row; the last: %w", p.unanswered, p.lastCause)
 	}
-	if p.condition.Set(now, health, state, cause); !g.stopping && !now.Before(p.graceEnds) {
+	why := cause
+	if held := g.procedures.held(p.Address); cause == nil && held != nil { // which has its own alarm
+		health, state, why = status.Degraded, "being reset", held
+	}
+	if p.condition.Set(now, health, state, why); !g.stopping && !now.Before(p.graceEnds) {
 		g.log.Alarm(now, p.alarm(), cause)
 	}
 }
@@ -70,7 +99,7 @@ func (p *point) backedUp() bool {
 func (p *point) note(now time.Time, t *bridge.Transaction) {
 	was := p.unanswered
 	switch {
-	case t.Inbound || t.ID.Octets == 0:
+	case t.Inbound || t.ID.Octets == 0 || released(t.Cause):
 	case t.Outcome == bridge.Unavailable:
 		p.unanswered, p.lastCause = was+1, t.Cause
 	default:
@@ -79,6 +108,12 @@ func (p *point) note(now time.Time, t *bridge.Transaction) {
 	if max(was, p.unanswered) >= silenceLimit {
 		p.review(now)
 	}
+}
+
+// released reports whether a reset or a poll ended the dialogue, which is not for want of an answer.
+func released(cause error) bool {
+	abort, ok := errors.AsType[*tcap.ProviderAbort](cause)
+	return ok && abort.Cause == tcap.Released
 }
 
 func (p *point) status(now time.Time) status.ServicePoint {

@@ -72,6 +72,7 @@ func (g *Gateway) apply(now time.Time, cfg *config.Config, opened map[string]lin
 	old := g.cfg
 	g.cfg = cfg
 	g.applyPoints(now, old, &cs)
+	g.procedures.reload(now, old, &cs)
 	restarted := g.applyLines(now, old, opened, &cs)
 	g.applyPeers(now, restarted, &cs)
 	for name, l := range g.lines {
@@ -93,17 +94,20 @@ func (g *Gateway) applyPoints(now time.Time, old *config.Config, cs *changes) {
 		if p == nil {
 			p = &point{gateway: g, graceEnds: now.Add(startGrace)}
 			cs.note("service point", settings.Name, "added")
-		} else if p.ServicePoint != settings {
+		} else if !reflect.DeepEqual(p.ServicePoint, settings) {
 			cs.note("service point", settings.Name, "changed")
 		}
 		if p.Address != settings.Address { // it was another node that did not answer
-			p.unanswered = 0
+			p.unanswered, p.reached, p.lost = 0, false, false
 		}
-		p.ServicePoint, points[settings.Name] = settings, p
+		interval := p.PollInterval
+		if p.ServicePoint, points[settings.Name] = settings, p; p.PollInterval != interval {
+			p.schedulePoll()
+		}
 	}
 	for _, settings := range old.ServicePoints {
 		if points[settings.Name] == nil {
-			g.log.Alarm(now, g.points[settings.Name].alarm(), nil)
+			g.points[settings.Name].remove(now)
 			cs.note("service point", settings.Name, "removed")
 		}
 	}

@@ -29,7 +29,12 @@ func (p *peer) notify(now time.Time, e appath.Event) {
 		}
 		p.bridge.Request(now, e)
 	case appath.EventResponse, appath.EventFailed:
-		p.bridge.Conclude(now, e)
+		if !p.concludeRECV(now, e) {
+			p.bridge.Conclude(now, e)
+			p.offerRECV(now)
+		}
+	case appath.EventReady:
+		p.offerRECV(now)
 	case appath.EventPending:
 		retransmission("its dialogue is still open")
 	case appath.EventReplayed:

@@ -2,7 +2,7 @@
 // (part I, §7.3), and restart (appendix B). Its machines own no socket, goroutine or clock.
 //
 // A [Manager] is the TC-user of subsystem [SSN]. It answers what peers start, and starts what its owner asks
-// for. A [Restart] drives one through appendix B, and a [Directory] is the STP's side of that.
+// for. [Manager.Restart] runs appendix B, and a [Directory] is the STP's side of that.
 package procedure
 
 import (
@@ -12,6 +12,7 @@ import (
 	"github.com/spbridge/spbridge/internal/deadline"
 	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
@@ -45,6 +46,9 @@ const (
 	EventReported        // the peer has answered our poll
 	EventPollUnanswered  // it did not within T11, and the dialogues go on (§7.3.1 (2) i)
 
+	EventCollected // a restart has the Points of a Service, or because of Err, has given up on them
+	EventRestarted // the restart is over
+
 	EventIgnored // an answer that nothing waits for; Err says which
 	EventFault   // input that cannot be used, or an answer that cannot be sent; see Err
 )
@@ -55,6 +59,8 @@ type Event struct {
 	Peer     sccp.Address
 	Released int  // the dialogues that it ended here
 	Partial  bool // of a reset of ours
+	Service  Service
+	Points   []mtp3.PointCode
 	Err      error
 }
 
@@ -63,20 +69,28 @@ type Manager struct {
 	cfg      Config
 	resets   []*reset
 	sequence uint32
-	polls    []poll // in the order that they run out
+	restart  *restart // while one runs
+	polls    []poll   // in the order that they run out
 }
 
 // New returns a manager that has started nothing. It takes the stack's guard, to keep new dialogues from
 // a point that is being reset.
 func New(cfg Config) *Manager {
 	m := &Manager{cfg: cfg}
-	cfg.Stack.Guard(func(r tcap.Route) error {
-		if m.Resetting(r.Remote) {
-			return ErrResetting
-		}
-		return nil
-	})
+	cfg.Stack.Guard(func(r tcap.Route) error { return m.Held(r.Remote) })
 	return m
+}
+
+// Held returns why no dialogue with a point may begin now, or nil.
+func (m *Manager) Held(point sccp.Address) error {
+	switch {
+	case m.Resetting(point):
+		return ErrResetting
+	case m.restart != nil && m.restart.holds(point):
+		return ErrRestarting
+	default:
+		return nil
+	}
 }
 
 // SamePoint reports whether two addresses are known to be of one node, whatever their subsystems. The point
@@ -148,6 +162,7 @@ func (m *Manager) send(now time.Time, r tcap.Route, op ase.Operation, parameters
 	if len(parameters) > 0 {
 		invoke.Parameter = ase.Set.Append(nil, parameters...)
 	}
+	r.Local.SSN = SSN // a translation of our title may have put another there
 	route := tcap.Route{Local: r.Local, Remote: r.Remote, Priority: priorities[op], Unordered: true, NoReturn: true}
 	if err := m.cfg.Stack.Unidirectional(now, route, invoke); err != nil {
 		return fmt.Errorf("cannot send %v: %w", op, err)

@@ -9,10 +9,13 @@ import (
 )
 
 const (
-	tagResetIndicator ase.Tag = 0x9F28
-	tagOriginatingID  ase.Tag = 0x9F2A
-	tagDestinationID  ase.Tag = 0x9F2B
-	tagResourceStatus ase.Tag = 0x9F2C
+	tagResetIndicator  ase.Tag = 0x9F28
+	tagOriginatingID   ase.Tag = 0x9F2A
+	tagDestinationID   ase.Tag = 0x9F2B
+	tagResourceStatus  ase.Tag = 0x9F2C
+	tagInformationType ase.Tag = 0x9F38
+	tagServiceCode     ase.Tag = 0x9F45
+	tagPointCodes      ase.Tag = 0x9F46
 )
 
 // The values of the reset indicator (§4.2.40), and of the resource status (§4.2.44). Their other bits are spare.

@@ -18,19 +18,21 @@ import (
 const (
 	t13, lastT13 = 10 * time.Second, 5 * time.Second
 	repetitions  = 18
+	resetTime    = repetitions*t13 + lastT13
 )
 
 // routeRetry is how often we try a reset that has found no route yet.
 const routeRetry = time.Second
 
 // ErrResetting is what a Begin fails with while a full reset of its destination is not complete.
-var ErrResetting = errors.New("not sent, as the point has not answered our reset yet")
+var ErrResetting = errors.New("no dialogue may begin until the point has answered our reset")
 
 var (
 	errPeerReset        = errors.New("the peer announced a full reset; the operation may have been performed")
 	errPeerPartialReset = errors.New("the peer reset the dialogue; the operation may have been performed")
 	errOwnReset         = errors.New("the dialogue was reset here; the operation may have been performed")
 	errStrayResetDone   = errors.New("an RRST that matches no reset in progress")
+	errNoRoute          = fmt.Errorf("QRST has found no route in %v", resetTime)
 	errResetUnanswered  = fmt.Errorf("no RRST, though QRST was repeated %d times", repetitions)
 )
 
@@ -41,16 +43,22 @@ type reset struct {
 	sequence   []byte // nil in a full reset
 	sent       int
 	t13        time.Time
+	limit      time.Time // of the wait for a route, in a restart, which holds back more than this one point
 }
+
+func (r *reset) ofRestart() bool { return !r.limit.IsZero() }
 
 // Reset starts a full reset toward route.Remote, unless one is running. It releases the dialogues with that
 // point, and lets no new one begin until EventResetDone or EventResetUnanswered. The subsystems of the route
 // do not matter. While there is no route the reset waits; see Resume.
-func (m *Manager) Reset(now time.Time, route tcap.Route) {
-	if m.Resetting(route.Remote) {
+func (m *Manager) Reset(now time.Time, route tcap.Route) { m.startReset(now, route, time.Time{}) }
+
+func (m *Manager) startReset(now time.Time, route tcap.Route, limit time.Time) {
+	if i := m.findReset(route.Remote, nil); i >= 0 {
+		m.resets[i].limit = deadline.Earliest(m.resets[i].limit, limit)
 		return
 	}
-	r := &reset{route: management(route), parameters: []ase.Parameter{octet(tagResetIndicator, fullReset)}}
+	r := &reset{limit: limit, route: management(route), parameters: []ase.Parameter{octet(tagResetIndicator, fullReset)}}
 	m.resets = append(m.resets, r)
 	release(now, m.dialoguesWith(route.Remote), errOwnReset)
 	m.transmit(now, r)
@@ -75,9 +83,9 @@ func (m *Manager) ResetDialogues(now time.Time, dialogues ...*tcap.Dialogue) {
 // Resetting reports whether a full reset toward a point is running.
 func (m *Manager) Resetting(point sccp.Address) bool { return m.findReset(point, nil) >= 0 }
 
-// Cancel gives up the full reset toward a point, with no event.
+// Cancel gives up the full reset toward a point, with no event, unless a restart needs it too.
 func (m *Manager) Cancel(point sccp.Address) {
-	if i := m.findReset(point, nil); i >= 0 {
+	if i := m.findReset(point, nil); i >= 0 && !m.resets[i].ofRestart() {
 		m.resets = slices.Delete(m.resets, i, i+1)
 	}
 }
@@ -123,6 +131,8 @@ func (m *Manager) repeatResets(now time.Time) {
 	for _, r := range slices.Clone(m.resets) {
 		switch i := slices.Index(m.resets, r); {
 		case i < 0 || !deadline.Due(now, r.t13):
+		case r.sent == 0 && deadline.Due(now, r.limit):
+			m.endReset(now, i, EventResetUnanswered, errNoRoute)
 		case r.sent <= repetitions:
 			m.transmit(now, r)
 		default:
@@ -135,6 +145,9 @@ func (m *Manager) endReset(now time.Time, i int, kind EventKind, err error) {
 	r := m.resets[i]
 	m.resets = slices.Delete(m.resets, i, i+1)
 	m.notify(now, Event{Kind: kind, Peer: r.route.Remote, Partial: r.sequence != nil, Err: err})
+	if m.restart != nil && r.sequence == nil {
+		m.restart.resetEnded(now, r.route.Remote)
+	}
 }
 
 // receiveResetDone passes over an RRST that is late, unasked for, or of another sequence (§7.3.2 (2) ii to iv).
