@@ -104,13 +104,15 @@ func (ps *procedures) forgive(now time.Time, match func(sccp.Address) bool) {
 }
 
 // held returns why a service point takes no new dialogue. The manager cannot know the nodes behind a title.
+// One of those that is out of reach must not keep orders from the others.
 func (ps *procedures) held(a sccp.Address) error {
 	if err := ps.Held(a); err != nil || !a.RouteOnTitle {
 		return err
 	}
+	resetting := func(node sccp.Address) bool { return ps.Resetting(node) && ps.gateway.node.Reaches(node.PointCode) }
 	for i := range ps.gateway.cfg.ServicePoints {
 		p := &ps.gateway.cfg.ServicePoints[i]
-		if procedure.SamePoint(p.Address, a) && slices.ContainsFunc(p.ResetTargets(), ps.Resetting) {
+		if procedure.SamePoint(p.Address, a) && slices.ContainsFunc(p.ResetTargets(), resetting) {
 			return procedure.ErrResetting
 		}
 	}

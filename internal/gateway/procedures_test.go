@@ -35,10 +35,6 @@ type scp struct {
 	events    map[procedure.EventKind]int
 }
 
-type userFunc func(now time.Time, e tcap.Event)
-
-func (f userFunc) Notify(now time.Time, e tcap.Event) { f(now, e) }
-
 // procedureRig adds keys to the example's service point, and leaves the uplink to come up.
 func procedureRig(t *testing.T, keys string, edits ...string) (*rig, *scp, *memory) {
 	r, store := emptyRig(t), newMemory()
@@ -279,6 +275,30 @@ func TestAResetThatIsNeverAnsweredIsAnAlarm(t *testing.T) {
 			r.loop.Run(time.Second)
 			r.expectAlarmNames()
 		})
+	}
+}
+
+func TestATitleWaitsForTheNodesThatCanBeReached(t *testing.T) {
+	const keys = `title = { digits = "20", translation_type = 252 }
+		nodes = [50262, 7]
+		reset_at_start = true
+		[[service_point]]
+		name = "mate"
+		point_code = 7
+		uplinks = ["dead"]
+		[[uplink]]
+		name = "dead"
+		transport = "tcp"
+		connect = "127.0.0.1:2906"`
+	r, nsp, _ := procedureRig(t, keys)
+	state := func() string { return r.gateway.Snapshot(r.loop.Now()).ServicePoints[0].Condition.State }
+	nsp.deaf = true
+	if r.loop.Run(5 * time.Second); state() != "being reset" {
+		t.Fatalf("the point is %s", state())
+	}
+	nsp.deaf = false
+	if r.loop.Run(10 * time.Second); state() != "available" {
+		t.Fatalf("the point is %s", state())
 	}
 }
 
