@@ -19,6 +19,11 @@ type field struct {
 	write     func(*fieldWriter) error
 }
 
+func (f field) asPrincipal() field {
+	f.principal = true
+	return f
+}
+
 // trailingKey holds the octets that follow the last field, as table 4-1 lets a parameter grow.
 const trailingKey = "trailing"
 

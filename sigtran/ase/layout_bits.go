@@ -10,6 +10,7 @@ type bitField struct {
 	preset int64              // the value if the user gives none; of spare bits, what the figure prints
 	note   func(int64) string // for display
 	role   bitRole
+	needed bool // the user must give it
 }
 
 type bitRole uint8
@@ -39,6 +40,8 @@ func spare(width int) bitField { return bitField{width: width, role: spareBits} 
 // indicator is one bit, with the names of 0 and 1.
 func indicator(name, zero, one string) bitField { return bitsOf(name, 1, codeNames{0: zero, 1: one}) }
 
+func yesNo(name string) bitField { return indicator(name, "no", "yes") }
+
 func (f bitField) or(preset int64) bitField {
 	f.preset = preset
 	return f
@@ -46,6 +49,11 @@ func (f bitField) or(preset int64) bitField {
 
 func (f bitField) noted(note func(int64) string) bitField {
 	f.note = note
+	return f
+}
+
+func (f bitField) required() bitField {
+	f.needed = true
 	return f
 }
 
@@ -66,7 +74,7 @@ func (f bitField) number(w *fieldWriter, alone bool) (n int64, err error) {
 	switch {
 	case given:
 		n, err = f.names.number(v, 0, f.most())
-	case named || f.names == nil && !alone:
+	case !f.needed && (named || f.names == nil && !alone):
 		n = f.preset
 	default:
 		return 0, missing(f.name, f.names.takes(0, f.most()))

@@ -2,6 +2,7 @@ package ase
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 	"strconv"
 	"strings"
@@ -41,6 +42,9 @@ func remainder(name string, s shape) field {
 	}
 }
 
+// opaque takes the octets that are left, where the annex does not say what is in them.
+var opaque = remainder("content", octetString)
+
 // bcdDigits takes the octets that are left, first digit in the low half. An oddEven bit comes before it.
 func bcdDigits(name string) field {
 	return field{
@@ -77,6 +81,30 @@ func fixedDigits(name string, count int) field {
 				return err
 			}
 			return within(name, checkSize(n, count, count, "digits"))
+		},
+	}
+}
+
+// countedDigits is an octet with the number of digits, and then the digits.
+func countedDigits(name string) field {
+	return field{
+		names: []string{name},
+		read: func(r *fieldReader) error {
+			count, err := r.take(name, 1)
+			if err != nil {
+				return err
+			}
+			return readDigits(r, name, int(count[0]))
+		},
+		write: func(w *fieldWriter) error {
+			at := len(w.b)
+			w.b = append(w.b, 0)
+			count, err := writeDigits(w, name)
+			if err != nil {
+				return err
+			}
+			w.b[at] = byte(count)
+			return within(name, checkSize(count, 0, math.MaxUint8, "digits"))
 		},
 	}
 }

@@ -70,6 +70,21 @@ func (t Tag) member() member {
 // in hex, and content that does not fit is kept as Value describes.
 func (p Parameter) Decode() Value { return p.Tag.member().decode(ber.Element{Content: p.Value}) }
 
+// Decode returns every parameter's fields, in order. Unlike Parameter.Decode, it need not infer the
+// format of a Charge Information that comes with a Charge Information Type.
+func (p Parameters) Decode() []Value {
+	var values []Value
+	chargeType, _ := p.Octet(chargeTypeTag)
+	for parameter := range p.All() {
+		m := parameter.Tag.member()
+		if _, ok := m.shape.(eitherCharge); ok {
+			m.shape = eitherCharge{chargeType}
+		}
+		values = append(values, m.decode(ber.Element{Content: parameter.Value}))
+	}
+	return values
+}
+
 // Encode returns the parameter with this tag and the fields of v, whose own name it ignores.
 // An error names the field at fault and says what it takes.
 func (t Tag) Encode(v Value) (Parameter, error) {

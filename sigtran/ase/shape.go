@@ -42,6 +42,13 @@ func encodeContent(b []byte, s shape, v Value) ([]byte, error) {
 	return s.encode(b, v)
 }
 
+// separable is a shape whose misfit leaves the fields around it decoded.
+type separable struct{ shape }
+
+func (s separable) decode(content []byte) (Value, error) { return decodeContent(s.shape, content), nil }
+
+func (s separable) encode(b []byte, v Value) ([]byte, error) { return encodeContent(b, s.shape, v) }
+
 // misfit reports a fault in a field that the callers will name, with within.
 func misfit(format string, args ...any) error { return layer.Errorf("", format, args...) }
 
