@@ -246,7 +246,7 @@ func TestAResetAtStartHoldsOrdersBack(t *testing.T) {
 	nsp.deaf = true
 	outcome := r.order(r.terminal("44020001", 1), appath.CRAT, "x")
 	r.expect(outcome, 5*time.Second, "pending")
-	if state := r.gateway.Snapshot(r.loop.Now()).ServicePoints[0].Condition.State; state != "being reset" || nsp.orders != 0 {
+	if state := r.gateway.Snapshot(r.loop.Now()).ServicePoints[0].State; state != "being reset" || nsp.orders != 0 {
 		t.Fatalf("the point is %s, and has had %d orders", state, nsp.orders)
 	}
 	nsp.deaf = false
@@ -291,7 +291,7 @@ func TestATitleWaitsForTheNodesThatCanBeReached(t *testing.T) {
 		transport = "tcp"
 		connect = "127.0.0.1:2906"`
 	r, nsp, _ := procedureRig(t, keys)
-	state := func() string { return r.gateway.Snapshot(r.loop.Now()).ServicePoints[0].Condition.State }
+	state := func() string { return r.gateway.Snapshot(r.loop.Now()).ServicePoints[0].State }
 	nsp.deaf = true
 	if r.loop.Run(5 * time.Second); state() != "being reset" {
 		t.Fatalf("the point is %s", state())
