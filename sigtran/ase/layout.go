@@ -2,9 +2,12 @@ package ase
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/spbridge/spbridge/internal/wire"
 )
 
 // A layout is the shape of a figure: fields that follow one another without tags. It is a Group, or the
@@ -13,8 +16,10 @@ type layout []field
 
 // A field reads and writes the next octets of a layout.
 type field struct {
-	names     []string // of the values that it may add to the group
-	principal bool     // its last name is what a bare value stands for
+	names     []string   // of the values that it may add to the group
+	principal bool       // its last name is what a bare value stands for
+	parts     []bitField // these two are what the reference page is drawn from
+	inner     shape
 	read      func(*fieldReader) error
 	write     func(*fieldWriter) error
 }
@@ -166,15 +171,10 @@ func (l layout) decode(content []byte) (Value, error) {
 }
 
 func (l layout) encode(b []byte, v Value) ([]byte, error) {
-	w := fieldWriter{unused: slices.Clone(v.Items), numbers: map[string]int64{}}
 	if v.Kind != Group {
-		name, ok := l.principal()
-		if !ok {
-			return nil, refuse(v, "the fields "+strings.Join(l.names(), ", "))
-		}
-		v.Name = name
-		w.unused = []Value{v}
+		return l.encodeBare(b, v)
 	}
+	w := fieldWriter{unused: slices.Clone(v.Items), numbers: map[string]int64{}}
 	if err := l.checkNames(w.unused); err != nil {
 		return nil, err
 	}
@@ -188,6 +188,20 @@ func (l layout) encode(b []byte, v Value) ([]byte, error) {
 		return nil, within(w.unused[0].Name, misfit("is given twice, or does not go with the other fields"))
 	}
 	return append(b, w.b...), nil
+}
+
+// encodeBare takes v as the principal field. If that is the only one, errors leave out its name, as the user did.
+func (l layout) encodeBare(b []byte, v Value) ([]byte, error) {
+	name, ok := l.principal()
+	if !ok {
+		return nil, refuse(v, "the fields "+strings.Join(l.names(), ", "))
+	}
+	v.Name = name
+	b, err := l.encode(b, GroupValue("", v))
+	if e, ok := errors.AsType[*wire.Error](err); ok && e.Field == name && len(l.names()) == 1 {
+		err = misfit("%s", e.Problem)
+	}
+	return b, err
 }
 
 // checkNames comes first, so that a misspelt field is blamed rather than the one that then seems missing.

@@ -108,7 +108,7 @@ func (d word) field() field {
 		}
 	}
 	d.size /= 8
-	return field{names: d.names, read: d.read, write: d.write}
+	return field{names: d.names, parts: d.parts, read: d.read, write: d.write}
 }
 
 func (d word) ordered(b []byte) []byte {

@@ -24,6 +24,7 @@ const takesDigits = "the digits 0 to 9, * and #, in quotes"
 func remainder(name string, s shape) field {
 	return field{
 		names: []string{name},
+		inner: s,
 		read: func(r *fieldReader) error {
 			b, _ := r.take(name, len(r.rest))
 			v, err := s.decode(b)

@@ -18,6 +18,7 @@ func ifPresent(l ...field) field {
 func conditional(l layout, present func(*fieldReader) bool) field {
 	return field{
 		names: l.names(),
+		inner: l,
 		read: func(r *fieldReader) error {
 			if !present(r) {
 				return nil
@@ -61,8 +62,10 @@ func dependingOn(name string, cases variants, other ...field) field {
 	for _, code := range slices.Sorted(maps.Keys(cases)) {
 		all = append(all, cases[code]...)
 	}
+	all = append(all, other...)
 	return field{
-		names: append(all, other...).names(),
+		names: all.names(),
+		inner: all,
 		read:  func(r *fieldReader) error { return pick(r.number(name)).read(r) },
 		write: func(w *fieldWriter) error { return pick(w.numbers[name]).write(w) },
 	}
@@ -75,6 +78,7 @@ func withLengthUpTo(most int, l layout) field {
 	const name = "length"
 	return field{
 		names: l.names(),
+		inner: l,
 		read: func(r *fieldReader) error {
 			length, err := r.take(name, 1)
 			if err != nil {

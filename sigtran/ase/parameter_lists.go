@@ -28,6 +28,7 @@ func testData(l ...field) field {
 	data := withLengthUpTo(math.MaxInt8, l)
 	return field{
 		names: data.names,
+		inner: data.inner,
 		read: func(r *fieldReader) error {
 			if len(r.rest) == 0 || r.rest[0] != bit8 {
 				return data.read(r)
@@ -79,7 +80,7 @@ var carrierTransferLayout = layout{
 		withLength(repeating("details",
 			octet("detail", codeNames{0xFC: "poi_level", 0xFD: "poi_charge_area", 0xFE: "carrier_code"}),
 			withLength(dependingOn("detail", variants{
-				0xFC: {packed(bitsOf("exit_level", 4, nil), bitsOf("entry_level", 4, nil))},
+				0xFC: {packed(bitsOf("entry_level", 4, nil), bitsOf("exit_level", 4, nil))},
 				0xFD: digitsLayout,
 				0xFE: digitsLayout,
 			}, opaque))))),

@@ -1,0 +1,26 @@
+package ase_test
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/spbridge/spbridge/sigtran/ase"
+)
+
+func ExampleParameter_Decode() {
+	v := ase.Parameter{Tag: 0x91, Value: []byte{0x82, 0x91}}.Decode()
+	text, _ := json.Marshal(v)
+	fmt.Printf("%s (%s) %s\n", v.Name, v.Japanese, text)
+	// Output: cause (理由表示) {"coding_standard":"itu_t","location":"local_public_network","cause":"user_busy"}
+}
+
+func ExampleValue_Encode() {
+	p, _ := ase.TextValue("called_number", "0312345678").Encode()
+	fmt.Printf("%v: % X\n", p.Tag, p.Value)
+
+	_, err := ase.TextValue("reset_indication", "some").Encode()
+	fmt.Println(err)
+	// Output:
+	// Called Number: 03 10 30 21 43 65 87
+	// ase: reset_indication: takes full, partial or a number from 0 to 7, not "some"
+}
