@@ -2,11 +2,12 @@ package ase
 
 import "slices"
 
+const chargeTypeTag Tag = 0x9F61
+
 // The values of Charge Information Type that select a format (§4.2.97).
 const (
-	chargeTypeTag      Tag = 0x9F61
-	flexibleCharging       = 0x02
-	chargeRateTransfer     = 0xFE
+	flexibleCharging   = 0x02
+	chargeRateTransfer = 0xFE
 )
 
 var chargeTypeCodes = codeNames{flexibleCharging: "flexible_charging", chargeRateTransfer: "charge_rate_transfer"}
