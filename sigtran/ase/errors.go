@@ -17,3 +17,20 @@ var commonErrors = []*ErrorType{
 	{Code: UnexpectedDataValue.Code(), Name: "Unexpected Data Value", Japanese: "期待されないデータ"},
 	{Code: UnexpectedParameter.Code(), Name: "Unexpected Parameter", Japanese: "期待されないパラメータ"},
 }
+
+// The errors of each operation. Table 5-1 does not tie the first three to any, so all of class 1 have them.
+var (
+	class1Errors = errorsOf(RetryError, RetryUndecidedError, ServiceInformationError)
+	assistErrors = errorsOf(MissingCustomerRecord, MissingParameter, TaskRefused, UnexpectedComponentSequence,
+		UnexpectedDataValue, UnexpectedParameter)
+	playErrors = errorsOf(Canceled, MissingParameter, ParameterOutOfRange, SystemFailure, TaskRefused,
+		UnavailableResource, UnexpectedComponentSequence, UnexpectedDataValue, UnexpectedParameter)
+	cancelErrors = errorsOf(CancelFailed, MissingParameter, TaskRefused)
+)
+
+func errorsOf(codes ...ErrorCode) (types []*ErrorType) {
+	for _, code := range codes {
+		types = append(types, first(commonErrors, func(t *ErrorType) bool { return t.Code.Equal(code.Code()) }))
+	}
+	return types
+}

@@ -27,13 +27,19 @@ type OperationType struct {
 	Japanese string
 	Class    tcap.Class
 	Timers   []time.Duration // the values that services choose from; none if the annex gives none
+	Errors   []*ErrorType
+
+	Unidirectional bool // it travels outside any dialogue
+
+	invoke, result, failure form
+	linked                  bool // it answers another operation
 }
 
 // ErrorType is what the annex says of an error. It must not be changed.
 type ErrorType struct {
 	Code     tcap.Code
 	Name     string
-	Japanese string
+	Japanese string // empty in part II
 }
 
 // The annex's numbers for the classes.
@@ -59,8 +65,8 @@ func (t *OperationType) Timer() time.Duration {
 }
 
 var (
-	operationTypes = slices.Concat(commonOperations)
-	errorTypes     = map[Part][]*ErrorType{Common: commonErrors}
+	operationTypes = slices.Concat(commonOperations, uuiOperations, ccbsOperations)
+	errorTypes     = map[Part][]*ErrorType{Common: commonErrors, UUI: uuiErrors, CCBS: ccbsErrors}
 )
 
 // OperationTypes returns the operations of all three parts, in the annex's order.
@@ -108,5 +114,5 @@ var withoutGaps = strings.NewReplacer(" ", "", "-", "", "_", "")
 
 func isCalled(s string, names ...string) bool {
 	s = withoutGaps.Replace(s)
-	return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(s, withoutGaps.Replace(name)) })
+	return slices.ContainsFunc(names, func(name string) bool { return s != "" && strings.EqualFold(s, withoutGaps.Replace(name)) })
 }
