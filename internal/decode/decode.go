@@ -99,7 +99,7 @@ func (d *Decoder) enter(layer capture.Layer, b []byte) error {
 	case capture.SCCP:
 		return d.sccp(mtp3.Transfer{Data: b})
 	case capture.TCAP:
-		return d.tcap(b, false)
+		return d.tcap(b, anyApplication)
 	case capture.SCTP:
 	default:
 		d.data(b)

@@ -1,12 +1,14 @@
 package decode
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/omap"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
@@ -95,19 +97,20 @@ func (d *Decoder) address(name string, a *sccp.Address) (f Field, brief string) 
 	return f, brief
 }
 
+var applications = map[uint8]application{ase.SSN: nttASE, userManagementSSN: nttASE, omap.SSN: routingTests}
+
 // subsystem decodes data for its user. TCAP is known by its look, as any subsystem may use it.
 func (d *Decoder) subsystem(m *sccp.Message, t mtp3.Transfer, returned bool) error {
 	if m.Called.SSN == managementSSN {
 		return d.scmg(m.Data, t)
 	}
-	isNTT := func(ssn uint8) bool { return ssn == ase.SSN || ssn == userManagementSSN }
-	ntt := isNTT(m.Called.SSN) || isNTT(m.Calling.SSN)
+	app := cmp.Or(applications[m.Called.SSN], applications[m.Calling.SSN])
 	message, err := tcap.Parse(m.Data)
-	if err != nil && !ntt && (message.Type&0xF8 != 0x60 || message.OTID.Octets+message.DTID.Octets == 0) {
+	if err != nil && app != nttASE && (message.Type&0xF8 != 0x60 || message.OTID.Octets+message.DTID.Octets == 0) {
 		d.data(m.Data)
 		return nil
 	}
-	if err = d.tcap(m.Data, ntt); returned { // its data may have been cut to fit
+	if err = d.tcap(m.Data, app); returned { // its data may have been cut to fit
 		d.out.Label = "returned " + d.out.Label
 		return nil
 	}

@@ -13,8 +13,16 @@ const shownComponents = 8
 
 var pduNames = map[tcap.PDUType]string{tcap.AARQ: "aarq", tcap.AARE: "aare", tcap.ABRT: "abrt", tcap.AUDT: "audt"}
 
-// tcap decodes a message, which is for a subsystem of NTT's ASE if ntt is set.
-func (d *Decoder) tcap(b []byte, ntt bool) error {
+// application is whose operations a subsystem is known to carry.
+type application uint8
+
+const (
+	anyApplication application = iota
+	nttASE
+	routingTests
+)
+
+func (d *Decoder) tcap(b []byte, app application) error {
 	m, err := tcap.Parse(b)
 	if strings.HasPrefix(m.Type.String(), "type") {
 		d.data(b)
@@ -41,7 +49,7 @@ func (d *Decoder) tcap(b []byte, ntt bool) error {
 		f.add(list("components", each(components, component)...))
 	}
 	d.layer(f, m.Type.String(), details)
-	return cmp.Or(err, fault, d.operations(components, ntt))
+	return cmp.Or(err, fault, d.operations(components, app))
 }
 
 func each[T any](items []T, describe func(*T) Field) []Field {
@@ -116,19 +124,15 @@ func code(name string, c tcap.Code) Field {
 	return number(name, c.Local)
 }
 
-// operations sums the components up, and adds a layer for those of NTT's ASE.
-func (d *Decoder) operations(components []tcap.Component, ntt bool) (err error) {
+// operations sums the components up, and adds a layer for those of NTT's ASE or of the routing tests.
+func (d *Decoder) operations(components []tcap.Component, app application) (err error) {
 	operations := list("components")
 	var shown []string
 	for i := range components {
 		c := &components[i]
-		name, details := "", ""
-		if f, known := aseComponent(c, ntt); known {
-			var fault error
-			name = f.Fields[0].Text
-			details, fault = aseParameters(&f, c.Parameter)
+		f, name, details, fault := app.describe(c)
+		if err = cmp.Or(err, fault); name != "" {
 			operations.add(f)
-			err = cmp.Or(err, fault)
 		} else if c.Type == tcap.Reject {
 			name = c.Problem.String()
 		} else if c.Type == tcap.ReturnError || hasOperation(c) {
@@ -149,7 +153,24 @@ func (d *Decoder) operations(components []tcap.Component, ntt bool) (err error) 
 		d.summary = append(d.summary, strings.Join(shown, ", "))
 	}
 	if len(operations.Fields) > 0 {
-		d.layer(group("ase", operations), "", "")
+		d.layer(group(app.layer(), operations), "", "")
 	}
 	return err
+}
+
+// describe gives no name to a component that it does not know.
+func (app application) describe(c *tcap.Component) (f Field, name, details string, err error) {
+	if app == routingTests {
+		f, name, details = omapComponent(c)
+	} else if part, known := asePart(c, app == nttASE); known {
+		return aseComponent(part, c)
+	}
+	return f, name, details, nil
+}
+
+func (app application) layer() string {
+	if app == routingTests {
+		return "omap"
+	}
+	return "ase"
 }
