@@ -88,7 +88,7 @@ func TestJSONHasAKeyForEachLayer(t *testing.T) {
 		`"tcap":{"type":"begin","otid":"01020304",` +
 		`"components":[{"type":"invoke","invoke_id":1,"operation":-16,"parameter":"31099f3001029f3102abcd"}]},` +
 		`"ase":{"components":[{"operation":"DCRT","type":"invoke","invoke_id":1,"parameters":` +
-		`[{"name":"Service Class","tag":"9f30","value":"02"},{"name":"Application Transfer","tag":"9f31","value":"abcd"}]}]}}`
+		`[{"name":"Service Class","tag":"9f30","value":"02","decoded":"televoting"},{"name":"Application Transfer","tag":"9f31","value":"abcd"}]}]}}`
 	if !strings.HasPrefix(got, `{"frame":0,`) || !strings.HasSuffix(got, want) {
 		t.Errorf("got %s", got)
 	}

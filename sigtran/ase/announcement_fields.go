@@ -68,13 +68,13 @@ const digitsAreCorrelationID = 0x1E
 
 // correlationID is the Generic Digits of ISUP (figure 2S-1-1).
 var correlationID = boundedShape{layout{
-	packed(
+	glossed(packed(
 		bitsOf("encoding_scheme", 3, codeNames{
 			schemeEvenBCD: "bcd_even", schemeOddBCD: "bcd_odd", schemeIA5: "ia5", schemeBinary: "binary",
 		}).or(schemeBinary),
 		bitsOf("type_of_digits", 5, codeNames{digitsAreCorrelationID: "correlation_id"}).or(digitsAreCorrelationID),
-	),
-	correlationDigits(),
+	), "コード化法", "ディジット種別"),
+	glossed(correlationDigits(), "ディジット"),
 }, 2, 13}
 
 func correlationDigits() field {
@@ -104,6 +104,20 @@ func digitsOfParity(odd bool) field {
 			return err
 		},
 	}
+}
+
+// glossed gives the values that a field reads their Japanese names, in order.
+func glossed(f field, japanese ...string) field {
+	read := f.read
+	f.read = func(r *fieldReader) error {
+		start := len(r.items)
+		err := read(r)
+		for i := range min(len(japanese), len(r.items)-start) {
+			r.items[start+i].Japanese = japanese[i]
+		}
+		return err
+	}
+	return f
 }
 
 // boundedShape limits the octets of another shape.

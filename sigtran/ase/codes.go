@@ -1,7 +1,11 @@
-// Package ase holds the data operations of NTT's network-specific application service element, with
-// which a node creates, changes, reads and deletes the records of an NSP or SCP over TCAP.
+// Package ase holds NTT's network-specific application service element: the operations with which
+// exchanges, NSPs and SCPs control calls and keep their records over TCAP.
 //
-// Clause numbers are those of part I of NTT's interconnection annex 16.
+// [OperationTypeNamed] and [Operation.Type] find an operation. [OperationType.Invoke] makes a component
+// of a [Value] that names its parameters, [Part.Decode] reads one back, and [OperationType.Check] holds it
+// against the operation's table. [Wrapper.Append] and [Parse] handle parameters as octets, without allocating.
+//
+// Clause numbers are those of part I of NTT's interconnection annex 16, unless a file says otherwise.
 package ase
 
 import (

@@ -33,10 +33,7 @@ const (
 
 func (f *form) names() nameList { return slices.Concat(f.mandatory, f.oneOf, f.optional) }
 
-func (f *form) withTag(tag Tag) member {
-	if f.scope == nil {
-		return tag.member()
-	}
+func (f *form) inScope(tag Tag) member {
 	if i := f.scope.withTag(tag); i >= 0 {
 		return f.scope[i]
 	}
@@ -134,9 +131,12 @@ func (f *form) decode(b []byte) ([]Value, error) {
 	if err != nil {
 		return nil, within("parameters", err)
 	}
+	if f.scope == nil {
+		return parameters.Decode(), nil
+	}
 	values := make([]Value, len(elements))
 	for i, e := range elements {
-		values[i] = f.withTag(Tag(e.Tag)).decode(e)
+		values[i] = f.inScope(Tag(e.Tag)).decode(e)
 	}
 	return values, nil
 }

@@ -41,7 +41,8 @@ var uuiParameters = members{
 	must(0x83, "delivery_count", "サービス1UUI送達回数", layout{octet("count", nil)}),
 	must(0x84, "cug_indication", "CUG接続表示", layout{octet("indication", codeNames{0: "not_cug", 1: "cug"})}),
 	must(0x85, "sent_times", "UUI送達時刻", layout{withLength(repeating("times", withLength(
-		centuryLast(), twoDigits("month"), twoDigits("day"), twoDigits("hour"), twoDigits("minute"), twoDigits("second"),
+		glossed(centuryLast(), "年"), digitPair("month", "月"), digitPair("day", "日"),
+		digitPair("hour", "時"), digitPair("minute", "分"), digitPair("second", "秒"),
 	)))}),
 }
 
@@ -53,7 +54,9 @@ var uuiFailure = form{
 	})})},
 }
 
-func twoDigits(name string) field { return decimal{name: name, digits: 2, bcd: true}.field() }
+func digitPair(name, japanese string) field {
+	return glossed(decimal{name: name, digits: 2, bcd: true}.field(), japanese)
+}
 
 // centuryLast is a year as figure 4-7 has it: Y3 Y4, then Y1 Y2.
 func centuryLast() field {
