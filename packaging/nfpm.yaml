@@ -4,7 +4,7 @@ version: ${PACKAGE_VERSION}
 version_schema: none
 arch: ${PACKAGE_ARCH}
 section: net
-maintainer: The spbridge authors <spbridge@users.noreply.github.com>
+maintainer: The spbridge project <packages@spbridge.invalid> # the formats require an address, and it has none
 homepage: https://github.com/spbridge/spbridge
 license: MIT
 description: |
