@@ -2,11 +2,8 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
@@ -116,39 +113,18 @@ func readMap(t *table, types []appath.Type, classes []uint8) bridge.Override {
 	cs := readRule(t)
 	change(&cs, t, "operation", parseOperation, func(r *bridge.Rule, v operation) { r.Action, r.Operation = v.action, v.code })
 	change(&cs, t, "answer", text(parseAnswer), func(r *bridge.Rule, v []byte) { r.Action, r.Data = bridge.Answer, v })
-	if parameters := readParameters(t); t.has("parameters") {
-		cs = append(cs, func(r *bridge.Rule) { r.Parameters = parameters })
+	if parameters, lifts := readParameters(t); t.has("parameters") {
+		cs = append(cs, func(r *bridge.Rule) { r.Parameters, r.Lifts = parameters, lifts })
 	}
+	if pieces := readPieces(t); t.has("response") {
+		cs = append(cs, func(r *bridge.Rule) { r.Pieces = pieces })
+	}
+	warnOfNoResult(t)
 	if t.has("answer") && t.has("operation") {
 		t.mistake("answer", "a request is either answered here or forwarded; remove answer or operation")
 	}
 	o.Apply = cs.apply
 	return o
-}
-
-type operation struct {
-	action bridge.Action
-	code   ase.Operation
-}
-
-func parseOperation(v any) (operation, error) {
-	switch v := v.(type) {
-	case int64:
-		if v >= math.MinInt8 && v <= math.MaxUint8 {
-			return operation{bridge.Forward, ase.Operation(v)}, nil
-		}
-	case string:
-		if named, ok := ase.OperationNamed(fold(v)); ok {
-			return operation{bridge.Forward, named}, nil
-		}
-		if code, err := ParseHex(v); err == nil && len(code) == 1 {
-			return operation{bridge.Forward, ase.Operation(code[0])}, nil
-		}
-		if strings.EqualFold(fold(v), "none") {
-			return operation{action: bridge.Refuse}, nil
-		}
-	}
-	return operation{}, fmt.Errorf(`%s is no operation; use "DCRT", "DSET", "DGET", "DDEL", a code of one octet such as 0xEC, or "none"`, describe(v))
 }
 
 func parseAnswer(s string) ([]byte, error) {
@@ -157,26 +133,4 @@ func parseAnswer(s string) ([]byte, error) {
 		err = errors.New("is longer than the 65,518 octets that AP path carries")
 	}
 	return b, err
-}
-
-func readParameters(t *table) (parameters []ase.Parameter) {
-	for _, p := range t.each("parameters") {
-		var parameter ase.Parameter
-		p.require("tag", `"9F38"`)
-		set(p, "tag", &parameter.Tag, text(parseTag))
-		set(p, "value", &parameter.Value, text(ParseHex))
-		parameters = append(parameters, parameter)
-	}
-	return parameters
-}
-
-func parseTag(s string) (ase.Tag, error) {
-	tag, err := strconv.ParseUint(strings.ReplaceAll(s, " ", ""), 16, 32)
-	if err != nil || !ase.Tag(tag).Valid() {
-		return 0, fmt.Errorf(`%q is no BER tag; write the parameter's whole code in hex, as in "9F38"`, s)
-	}
-	if slices.Contains([]ase.Tag{ase.ServiceClass, ase.ApplicationTransfer, ase.SequenceNumber}, ase.Tag(tag)) {
-		return 0, fmt.Errorf("%s is a parameter that the gateway writes itself, and a second one would change the order; leave it out", s)
-	}
-	return ase.Tag(tag), nil
 }
