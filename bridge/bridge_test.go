@@ -106,6 +106,11 @@ func TestOutcomes(t *testing.T) {
 			1s > tcap 641D 49<ID> 6C15 A213 020101 300E 0201F0 3109 9F3101BB 9F29020202
 			1s < RESN2 0 FFFF03
 			1s < rejected`,
+		"a result of another operation is rejected": `
+			1s > tcap 6517 480107 49<ID> 6C0C A20A 020101 3005 0201EE 3100
+			1s < RESN2 0 FFFF03
+			1s < rejected
+			1s < tcap 640D 490107 6C08 A406 020101 820102`,
 		"a result in a Continue ends the dialogue": `
 			1s > tcap 6510 480107 49<ID> 6C05 A203020101
 			1s < RESN2 0

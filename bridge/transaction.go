@@ -65,7 +65,9 @@ func (t *transaction) receive(now time.Time, e tcap.Event) {
 		case c.Faulty == tcap.Invoke: // the stack has its Reject ready, and our own operation goes on
 			objected = true
 		case t.Outcome == 0:
-			t.take(now, c)
+			if problem, faulty := t.take(now, c); faulty { // ASE annex, appendix I-1, principle 4
+				rejects = append(rejects, tcap.Component{Type: tcap.Reject, InvokeID: c.InvokeID, Problem: problem})
+			}
 		}
 	}
 	switch {
@@ -92,25 +94,34 @@ func rejection(c *tcap.Component) error {
 	return fmt.Errorf("the service point rejected the operation: %v", c.Problem)
 }
 
-// take handles a reply to our operation.
-func (t *transaction) take(now time.Time, c *tcap.Component) {
+// take handles a reply to our operation, and returns what it is to be rejected for, if anything.
+func (t *transaction) take(now time.Time, c *tcap.Component) (_ tcap.Problem, faulty bool) {
 	parameters, err := ase.Parse(c.Parameter)
 	switch op, valid := ase.FromCode[ase.Operation](c.Code); {
 	case c.Type == tcap.Reject:
 		t.InDoubt = c.Local
 		t.fail(now, Rejected, rejection(c))
+	case err != nil && c.Type == tcap.ReturnError:
+		t.fail(now, Rejected, err)
+		return tcap.MistypedError, true
 	case err != nil:
 		t.fail(now, Rejected, err)
+		return tcap.MistypedResult, true
+	case c.Type == tcap.ReturnError && !valid:
+		t.fail(now, Rejected, fmt.Errorf("error code %v is none of the ASE's", c.Code))
+		return tcap.UnrecognizedError, true
 	case c.Type == tcap.ReturnError:
-		t.takeError(now, c.Code, parameters)
+		t.takeError(now, ase.ErrorCode(op), parameters)
 	case c.Parameter != nil && (!valid || op != t.rule.Operation):
 		t.fail(now, Rejected, fmt.Errorf("the result is of operation %v, not of %v", c.Code, t.rule.Operation))
+		return tcap.MistypedResult, true
 	case c.InvokeID != t.invokeID:
 	case len(t.unsent) > 0:
 		t.partTaken = c.Type == tcap.ResultLast
 	default:
 		t.takeResult(now, c.Type == tcap.ResultLast, parameters)
 	}
+	return 0, false
 }
 
 func (t *transaction) takeResult(now time.Time, last bool, parameters ase.Parameters) {
@@ -135,12 +146,7 @@ func (t *transaction) takeResult(now time.Time, last bool, parameters ase.Parame
 	}
 }
 
-func (t *transaction) takeError(now time.Time, c tcap.Code, parameters ase.Parameters) {
-	code, valid := ase.FromCode[ase.ErrorCode](c)
-	if !valid {
-		t.fail(now, Rejected, fmt.Errorf("error code %v is none of the ASE's", c))
-		return
-	}
+func (t *transaction) takeError(now time.Time, code ase.ErrorCode, parameters ase.Parameters) {
 	indication, _ := parameters.Octet(ase.ErrorIndication)
 	// An empty Application Transfer counts as none, since an empty response means success.
 	if t.Response = parameters.AppendValues(t.Response[:0], ase.ApplicationTransfer); len(t.Response) == 0 {

@@ -22,6 +22,7 @@ func nspCommand() *cli.Command {
 	var node ss7.Config
 	var udpPort uint16
 	var faults sim.Faults
+	var stp stpOptions
 	var logging process.Logging
 	uplink := ss7.Uplink{Name: "uplink", Reconnect: ss7.DefaultReconnect, Options: ua.Options{Heartbeat: ss7.DefaultHeartbeat}}
 	endPoint := func(s string) ([]string, error) {
@@ -29,7 +30,7 @@ func nspCommand() *cli.Command {
 	}
 	return &cli.Command{
 		Name:        "nsp",
-		Usage:       "play an NSP that keeps records",
+		Usage:       "play an NSP that keeps records and controls calls, or an STP",
 		Description: `A record is any data. Its key is what precedes its first "=", or all of it.`,
 		Flags: append([]cli.Flag{
 			option(&uplink.Listen, "listen", "127.0.0.1:2905", "serve ASPs on `HOST:PORT`", endPoint),
@@ -50,19 +51,22 @@ func nspCommand() *cli.Command {
 			option(&faults.Refuse, "refuse", "", "refuse every `N`th operation", between(0, math.MaxInt32)),
 			choice(&faults.Refusal, "refusal", "error", "how to refuse", sim.Refusals),
 			&cli.BoolFlag{Name: "quiet", Usage: "do not print each operation"},
-		}, logFlags(&logging, "info")...),
+		}, append(stpFlags(), logFlags(&logging, "info")...)...),
 		Action: func(c *cli.Context) error {
-			if err := completeNode(c, &node, uplink, udpPort); err != nil {
+			if err := cmp.Or(completeNode(c, &node, uplink, udpPort), stp.complete(c, &node)); err != nil {
 				return usagef(c, "%v", err)
 			}
 			p := newProcess(c, logging)
 			defer p.Close()
-			return p.Run(func(time.Time) (process.Stop, error) {
+			return p.Run(func(now time.Time) (process.Stop, error) {
 				nsp, err := sim.StartNSP(p.Loop, p.Sockets, p.Log, node)
 				if err != nil {
 					return nil, err
 				}
-				if nsp.Faults = faults; !c.Bool("quiet") {
+				for _, pc := range stp.resets {
+					nsp.AnnounceReset(now, pc)
+				}
+				if nsp.Faults, nsp.Services = faults, stp.services; !c.Bool("quiet") {
 					nsp.Observe = func(o sim.Operation) {
 						_, _ = fmt.Fprintf(c.App.Writer, "%v %s %s\n", o.Code, sim.Show(o.Data, 60), o.Outcome)
 					}

@@ -68,14 +68,19 @@ func formatFor(s sccp.Selector) sccp.TitleFormat {
 	}
 }
 
+// DefaultTitle returns what a title is that has only its digits given.
+func DefaultTitle(v mtp3.Variant) sccp.Title {
+	if v == mtp3.ITU {
+		return sccp.Title{Format: sccp.TitleTypePlanNature, NumberingPlan: planE164, Nature: natureInternational}
+	}
+	return sccp.Title{Format: sccp.TitleType, TranslationType: sccp.NationalNumber}
+}
+
 // readTitle reads digits, or a table that also says what they are, and reports whether there was a valid title.
 //
 //nolint:unparam // like every reader of a value, it leaves the key to the table's own code
 func (r *reader) readTitle(t *table, key string) (sccp.Title, bool) {
-	title := sccp.Title{Format: sccp.TitleType, TranslationType: sccp.NationalNumber}
-	if r.Node.Variant == mtp3.ITU {
-		title = sccp.Title{Format: sccp.TitleTypePlanNature, NumberingPlan: planE164, Nature: natureInternational}
-	}
+	title := DefaultTitle(r.Node.Variant)
 	v, _ := t.lookup(key)
 	if _, isTable := v.(map[string]any); !isTable {
 		ok := set(t, key, &title.Digits, digits(parseTitleDigits))

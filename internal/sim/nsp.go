@@ -8,6 +8,7 @@ import (
 
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/procedure"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -49,17 +50,22 @@ type Operation struct {
 	Outcome string
 }
 
-// NSP is a service control point that keeps records.
+// NSP is a service control point that keeps records and controls calls. It also answers as an STP.
 type NSP struct {
 	*ss7.Node
 	Faults Faults
 	// Observe, if set, is told of each operation.
 	Observe func(o Operation)
+	// Services are the SCPs that it names as an STP, by the two digits of their service.
+	Services map[string][]mtp3.PointCode
 
 	loop       *loop.Loop
 	log        *report.Log
 	records    records
 	operations int
+
+	manager      *procedure.Manager
+	managerTimer *loop.Timer
 }
 
 // StartNSP brings an NSP's uplinks up.
@@ -68,9 +74,10 @@ func StartNSP(l *loop.Loop, network transport.Network, log *report.Log, cfg ss7.
 	responder := &bridge.Responder{Perform: n.perform, Refused: func(now time.Time, _ tcap.Route, cause error) {
 		log.Event(now, slog.LevelWarn, report.Key{Peer: "gateway", Event: "operation refused"}, report.Cause(cause))
 	}}
-	if n.Node, err = ss7.Start(l, network, log, cfg, responder); err != nil {
+	if n.Node, err = ss7.Start(l, network, log, cfg, n.asSTP(&cfg, exchanges{n, responder})); err != nil {
 		return nil, err
 	}
+	n.manage()
 	return n, nil
 }
 
