@@ -49,7 +49,7 @@ const (
 	DDGT Operation = 0xE7 // dispersion data get
 	ASRI Operation = 0xE5 // assist request instructions
 	PLAN Operation = 0xE4 // play announcement
-	SPRR Operation = 0xE3 // specialized resource report
+	SPRR Operation = 0xE3 // specialised resource report
 	CANC Operation = 0xE2 // cancel; table 3-29 misprints it as E5
 )
 

@@ -2,6 +2,8 @@ package ase
 
 import (
 	"encoding/json"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -209,4 +211,20 @@ func sortedJSON(values []Value) (all []string) {
 	}
 	slices.Sort(all)
 	return all
+}
+
+func TestTheDocumentedTreesEncode(t *testing.T) {
+	page, err := os.ReadFile("../../docs/ase.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := regexp.MustCompile("(?m)^\\| (\\w+) \\| `([\\[{].*)` \\|").FindAllStringSubmatch(string(page), -1)
+	if len(rows) == 0 {
+		t.Fatal("the page has no examples")
+	}
+	for _, row := range rows {
+		if _, err := OperationTypeNamed(row[1]).Invoke(1, treeOf(t, row[2]), Set); err != nil {
+			t.Errorf("%s: %v", row[1], err)
+		}
+	}
 }

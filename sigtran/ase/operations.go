@@ -230,7 +230,7 @@ var commonOperations = []*OperationType{
 		Class: class2, Errors: playErrors, invoke: playArgument,
 	},
 	{
-		Code: SPRR.Code(), Name: "SPRR", Title: "Specialized Resource Report", Japanese: "特殊リソース報告",
+		Code: SPRR.Code(), Name: "SPRR", Title: "Specialized Resource Report", Japanese: "特殊リソース報告", //nolint:misspell // as the annex spells it
 		Class: class4, linked: true,
 	},
 	{
