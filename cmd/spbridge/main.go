@@ -36,6 +36,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(), journalCommand(),
 			decodeCommand(),
 			replayCommand(),
+			ss7Command(),
 			statusCommand(), reloadCommand(), blockCommand(), unblockCommand(), clearCommand(), resetCommand(), captureCommand(),
 			&cli.Command{
 				Name: "sim", Usage: "play the terminal or the NSP, to commission one side before the other exists",

@@ -51,7 +51,7 @@ func newPair(t *testing.T, user tcap.User, types ...uint8) *pair {
 
 // deliver passes on the first so many messages.
 func (p *pair) deliver(most int) {
-	for i := 0; i < min(most, len(p.messages)); i++ {
+	for i := 0; i < most && i < len(p.messages); i++ {
 		_ = p.stacks[p.messages[i].Called.PointCode].Receive(p.now, p.messages[i])
 	}
 }

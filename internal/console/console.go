@@ -17,6 +17,7 @@ import (
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/console/web"
 	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/probe"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -48,6 +49,8 @@ type Config struct {
 	Source  func(transport.Flow) string // names a connection's line or uplink, within a turn
 	Journal string                      // its folder, if there is one
 	Reload  func(by string) (Reloaded, error)
+	// Probe is [probe.Prober.Start].
+	Probe func(now time.Time, r probe.Request, done func(probe.Report)) (cancel func(now time.Time), err error)
 }
 
 // Reloaded is the result of a reload.
@@ -88,6 +91,7 @@ func New(cfg Config) *API {
 	} {
 		a.routes.Handle(pattern, h)
 	}
+	a.routeSS7()
 	a.routes.Handle("GET /", http.FileServerFS(web.FS))
 	ctx, stop := context.WithCancel(context.Background())
 	a.stop = stop

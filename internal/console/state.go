@@ -101,16 +101,16 @@ func (a *API) serveStatus(w http.ResponseWriter, _ *http.Request) error {
 }
 
 func (a *API) serveHealth(w http.ResponseWriter, _ *http.Request) error {
-	return probe(w, a.turn(func(time.Time) {}) == nil, "ok", "stuck")
+	return answerProbe(w, a.turn(func(time.Time) {}) == nil, "ok", "stuck")
 }
 
 // serveReadiness does not say why, as it needs no token.
 func (a *API) serveReadiness(w http.ResponseWriter, _ *http.Request) error {
 	s, err := a.Snapshot()
-	return probe(w, err == nil && s.Ready, "ready", "not ready")
+	return answerProbe(w, err == nil && s.Ready, "ready", "not ready")
 }
 
-func probe(w http.ResponseWriter, passed bool, yes, no string) error {
+func answerProbe(w http.ResponseWriter, passed bool, yes, no string) error {
 	if passed {
 		_, _ = fmt.Fprintln(w, yes)
 	} else {

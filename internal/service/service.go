@@ -13,6 +13,7 @@ import (
 	"github.com/spbridge/spbridge/internal/gateway"
 	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/journal/sqlite"
+	"github.com/spbridge/spbridge/internal/probe"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/trace"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -31,6 +32,7 @@ type Service struct {
 	taps    *transport.Taps
 	store   *sqlite.Store
 	gateway *gateway.Gateway
+	prober  *probe.Prober
 	api     *console.API
 	control *console.Server
 	systemd systemd
@@ -67,6 +69,7 @@ func start(p *process.Process, cfg *config.Config, o Options, manager systemd) (
 	}
 	s.api = console.New(console.Config{
 		Loop: p.Loop, Log: p.Log, Gateway: s.gateway, Taps: s.taps, Source: s.source, Journal: cfg.Journal.Dir, Reload: s.reload,
+		Probe: s.prober.Start,
 	})
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -99,8 +102,12 @@ func (s *Service) startGateway(now time.Time) (err error) {
 	if s.store != nil {
 		store = s.store
 	}
-	if s.gateway, err = gateway.Start(s.process.Loop, s.taps, s.process.Log, s.cfg, store); err != nil || s.cfg.Trace.File == "" {
+	if s.gateway, err = gateway.Start(s.process.Loop, s.taps, s.process.Log, s.cfg, store); err != nil {
 		return err
+	}
+	s.prober = probe.New(s.process.Loop, s.gateway.Node(), s.taps, func() *config.Config { return s.cfg })
+	if s.cfg.Trace.File == "" {
+		return nil
 	}
 	// Only now, so that a second start does not take the first one's trace.
 	if s.trace, err = trace.Open(s.cfg.Trace, s.process.Log.Logger); err != nil {
@@ -156,6 +163,7 @@ func (s *Service) Gateway() *gateway.Gateway { return s.gateway }
 // Stop is a [process.Stop]. The console goes on, and shows the gateway stopping.
 func (s *Service) Stop(now time.Time, done func()) {
 	s.stopping = true
+	s.prober.Stop(now)
 	s.gateway.Stop(now, func() {
 		s.process.Log.Summarize()
 		s.process.Log.Info("stopped")
