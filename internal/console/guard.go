@@ -40,6 +40,11 @@ func newGuard(a *API, settings *config.Console, at net.Addr) http.Handler {
 	g.routes.Handle("GET "+apiRoot+"/session", handler(g.serveSession))
 	g.routes.Handle("POST "+apiRoot+"/login", handler(g.serveLogin))
 	g.routes.Handle("POST "+apiRoot+"/logout", handler(g.serveLogout))
+	if !g.required { // it could change customers' records, past the journal
+		g.routes.Handle("POST "+apiRoot+"/ss7/invoke", handler(func(http.ResponseWriter, *http.Request) error {
+			return fail(http.StatusForbidden, `the console sends operations only if it has a token; use "spbridge ss7 invoke"`)
+		}))
+	}
 	g.routes.Handle("/api/", handler(g.servePrivate))
 	g.routes.Handle("/metrics", handler(g.servePrivate))
 	g.routes.Handle("/", a.routes) // the probes, and the pages, which hold no data

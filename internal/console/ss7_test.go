@@ -36,3 +36,7 @@ func TestTheSS7RoutesAreGuardedAndLogNoParameter(t *testing.T) {
 		t.Error(started, log)
 	}
 }
+
+func TestAConsoleWithNoTokenSendsNoOperation(t *testing.T) {
+	newRig(t, config.Console{}).expect(http.StatusForbidden, "only if it has a token", `POST /api/v1/ss7/invoke {"operation":"DDEL"}`)
+}
