@@ -7,7 +7,7 @@ import (
 
 // The packed values of an announcement (attachment I-1 §2.1).
 var (
-	spokenDigits     = layout{packed(oddEven, spare(7)), bcdDigits("digits")}
+	spokenDigits     = layout{packed(oddEven, spare(7)), bcdDigits()}
 	telephoneElement = boundedShape{spokenDigits, 1, 11}
 	spokenTime       = layout{spoken("hour", "時", 2), spoken("minute", "分", 2), spoken("second", "秒", 2)}
 	spokenDate       = layout{spoken("year", "年", 4), spoken("month", "月", 2), spoken("day", "日", 2)}
@@ -94,7 +94,7 @@ func digitsOfParity(odd bool) field {
 		names: nameList{name},
 		read: func(r *fieldReader) error {
 			r.odd = odd
-			return bcdDigits(name).read(r)
+			return bcdDigits().read(r)
 		},
 		write: func(w *fieldWriter) error {
 			count, err := writeDigits(w, name)

@@ -47,7 +47,8 @@ func remainder(name string, s shape) field {
 var opaque = remainder("content", octetString)
 
 // bcdDigits takes the octets that are left, first digit in the low half. An oddEven bit comes before it.
-func bcdDigits(name string) field {
+func bcdDigits() field {
+	const name = "digits"
 	return field{
 		names:     []string{name},
 		principal: true,

@@ -21,7 +21,7 @@ var (
 
 // numberLayout is what all numbers share. They differ in their second octet.
 func numberLayout(nature int64, second ...bitField) layout {
-	return layout{packed(oddEven, bitsOf("nature", 7, natureCodes).or(nature)), packed(second...), bcdDigits("digits")}
+	return layout{packed(oddEven, bitsOf("nature", 7, natureCodes).or(nature)), packed(second...), bcdDigits()}
 }
 
 // callingLayout is figures 4-1 to 4-3.
@@ -44,10 +44,10 @@ var (
 	}
 
 	// Figures 4-5 and 4-91.
-	areaLayout = layout{packed(oddEven, bitsOf("area_type", 7, codeNames{0: "ma", 1: "ca"})), bcdDigits("digits")}
+	areaLayout = layout{packed(oddEven, bitsOf("area_type", 7, codeNames{0: "ma", 1: "ca"})), bcdDigits()}
 
 	// Figures 4-33 and 4-58, and those like them.
-	digitsLayout = layout{packed(oddEven, spare(7)), bcdDigits("digits")}
+	digitsLayout = layout{packed(oddEven, spare(7)), bcdDigits()}
 
 	// Figure 4-47.
 	pointCodeField  = packedLowFirst(bitsOf("point_code", 16, nil))
@@ -57,7 +57,7 @@ var (
 	globalTitleLayout = layout{
 		octet("translation_type", codeNames{0xFC: "service_code", 0xFD: "national_number"}),
 		dependingOn("translation_type", variants{
-			0xFC: {packed(oddEven, indicator("role", "main", "backup"), spare(6)), bcdDigits("digits")},
+			0xFC: {packed(oddEven, indicator("role", "main", "backup"), spare(6)), bcdDigits()},
 			0xFD: digitsLayout,
 		}, opaque),
 	}
