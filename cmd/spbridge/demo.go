@@ -11,6 +11,7 @@ import (
 	"github.com/spbridge/spbridge/internal/demo"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/session"
+	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/trace"
 	"github.com/spbridge/spbridge/internal/transport"
 )
@@ -28,7 +29,7 @@ func demoCommand() *cli.Command {
 			&cli.PathFlag{Name: "record", Usage: "write the terminal's orders and their responses to the session `FILE`"},
 			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			choice(&options.Transport, "transport", "sctp-udp", "the uplink's transport", transport.Protocols),
-			sole("protocol", "m3ua", "the uplink's protocol"),
+			choice(&options.Protocol, "protocol", "m3ua", "the uplink's protocol", ss7.Adaptations),
 			choice(&options.Serial, "line", "xot", "the terminal's line", map[string]bool{"xot": false, "serial": true}),
 		}, logFlags(&logging, "error")...),
 		Action: func(c *cli.Context) (err error) {

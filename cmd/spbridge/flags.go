@@ -52,11 +52,6 @@ func choice[T any](target *T, name, fallback, usage string, choices map[string]T
 	})
 }
 
-// sole defines a flag that has one valid value.
-func sole(name, only, usage string) cli.Flag {
-	return choice(new(bool), name, only, usage, map[string]bool{only: true})
-}
-
 func between[T ~int | ~uint8 | ~uint16 | ~uint32](least, most T) func(string) (T, error) {
 	return func(s string) (T, error) {
 		n, err := strconv.ParseInt(s, 10, 64)

@@ -36,6 +36,7 @@ func nspCommand() *cli.Command {
 			option(&uplink.Listen, "listen", "127.0.0.1:2905", "serve ASPs on `HOST:PORT`", endPoint),
 			option(&uplink.Connect, "connect", "", "be an ASP of the STP at `HOST:PORT` instead", endPoint),
 			option(&uplink.Bind, "bind", "", "connect from `HOST:PORT`", endPoint),
+			choice(&uplink.Adaptation, "protocol", "m3ua", "the uplink's protocol", ss7.Adaptations),
 			choice(&uplink.Protocol, "transport", "tcp", "the uplink's transport", transport.Protocols),
 			option(&udpPort, "udp-port", "9899", "with sctp-udp, the UDP `PORT` to listen on, or the STP's", between[uint16](0, math.MaxUint16)),
 			option(&uplink.Options.Context.ID, "routing-context", "", "use routing context `N`", between[uint32](0, math.MaxUint32)),

@@ -26,7 +26,7 @@ var anyWord = integer[uint32](0, math.MaxUint32)
 func (r *reader) readUplinks() {
 	for _, t := range r.root.each("uplink") {
 		u := ss7.Uplink{Name: readName(t, r.uplinks), Reconnect: ss7.DefaultReconnect}
-		only(t, "protocol", "m3ua")
+		set(t, "protocol", &u.Adaptation, oneOf(ss7.Adaptations))
 		set(t, "transport", &u.Protocol, oneOf(transport.Protocols))
 		u.Connect = readEndPoint(t, "connect", u.Protocol, parsePeerAddress)
 		u.Listen = readEndPoint(t, "listen", u.Protocol, parseListenAddress)

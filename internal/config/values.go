@@ -104,11 +104,6 @@ func oneOf[T any](choices map[string]T) parser[T] {
 	})
 }
 
-// only checks a key that has one valid value.
-func only(t *table, key, value string) {
-	set(t, key, new(bool), oneOf(map[string]bool{value: true}))
-}
-
 func parseName(s string) (string, error) {
 	if s == "" || visible(s) != s {
 		return "", errors.New("a name must not be empty, or hold invisible or control characters")

@@ -49,17 +49,20 @@ func (s *site) configure(file string) (*config.Config, error) {
 	}
 	table("[[terminal]]\nname = \"spare\"\naddresses = [%q]", spareAddress)
 
-	for _, name := range []string{"stp-a", "stp-b"} {
+	for i, name := range []string{"stp-a", "stp-b"} {
 		at, err := unusedPort(s.Transport)
 		if err != nil {
 			return nil, err
 		}
-		u, udp := ss7.Uplink{Name: "toward " + name, Protocol: s.Transport, Listen: []string{at.String()}}, ""
+		u, more := ss7.Uplink{Name: "toward " + name, Adaptation: s.Protocol, Protocol: s.Transport, Listen: []string{at.String()}}, ""
+		if s.Protocol.IsLink() {
+			u.Adjacent, u.SLC, more = own, uint8(i), fmt.Sprint("\nslc = ", i)
+		}
 		if s.Transport == transport.SCTPOverUDP {
-			u.SCTP.LocalUDPPort, udp = at.Port(), fmt.Sprint("\nudp_port = ", at.Port())
+			u.SCTP.LocalUDPPort, more = at.Port(), more+fmt.Sprint("\nudp_port = ", at.Port())
 		}
 		s.uplinks = append(s.uplinks, u)
-		table("[[uplink]]\nname = %q\ntransport = \"%v\"\nconnect = \"%v\"%s", name, s.Transport, at, udp)
+		table("[[uplink]]\nname = %q\nprotocol = \"%v\"\ntransport = \"%v\"\nconnect = \"%v\"%s", name, s.Protocol, s.Transport, at, more)
 	}
 	table("[[service_point]]\nname = \"nsp\"\npoint_code = %d\ntimeout = \"2s\"", nsp)
 

@@ -15,6 +15,7 @@ import (
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/session"
 	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
@@ -29,6 +30,7 @@ const (
 // Options are the choices that a demo offers.
 type Options struct {
 	Variant   mtp3.Variant
+	Protocol  ss7.Adaptation
 	Transport transport.Protocol
 	Serial    bool                            // the terminal is on a pty with LAPB, not on XOT
 	Trace     transport.Observer              // optional
@@ -61,7 +63,7 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	if err := o.Transport.Available(); err != nil {
 		return err
 	}
-	s := &stage{Process: p, Options: o, monitor: monitor{ladder: ladder{out}, variant: o.Variant}}
+	s := &stage{Process: p, Options: o, monitor: monitor{ladder: ladder{out}, variant: o.Variant, protocol: o.Protocol}}
 	s.printf("A service-order terminal manages a subscriber's record in a service control point (NSP).")
 	s.printf("Both are simulated. The gateway between them is real, and each arrow is read from its traffic.")
 	terminalStack := "AP path, X.25, XOT"
@@ -72,7 +74,7 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 		}
 		terminalStack = "AP path, X.25, LAPB, serial line"
 	}
-	s.heading(terminalStack, strings.ToUpper(fmt.Sprintf("TCAP, SCCP (%v), M3UA, %v", o.Variant, o.Transport)))
+	s.heading(terminalStack, networkStack(o))
 
 	s.title("The gateway opens its line, and joins the SS7 network: it comes up, and asks for traffic.")
 	if err := s.step("the uplink", s.startNetwork, s.networkUp); err != nil {
@@ -102,6 +104,16 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	}
 	s.printf("\nAll %d orders were answered correctly, and the NSP saw each of them once.", len(s.seen))
 	return nil
+}
+
+func networkStack(o Options) string {
+	layers := fmt.Sprintf("SCCP (%v), %v", o.Variant, o.Protocol)
+	if o.Protocol == ss7.SUA {
+		layers = fmt.Sprintf("SUA (%v)", o.Variant)
+	} else if o.Protocol.IsLink() {
+		layers = fmt.Sprintf("SCCP, MTP3 (%v), %v", o.Variant, o.Protocol)
+	}
+	return strings.ToUpper(fmt.Sprintf("TCAP, %s, %v", layers, o.Transport))
 }
 
 func (s *stage) title(text string) { s.printf("\n%s", text) }

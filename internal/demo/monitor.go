@@ -6,13 +6,9 @@ import (
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
-	"github.com/spbridge/spbridge/sigtran/ase"
-	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
-	"github.com/spbridge/spbridge/sigtran/sccp"
-	"github.com/spbridge/spbridge/sigtran/tcap"
-	"github.com/spbridge/spbridge/sigtran/ua"
 	"github.com/spbridge/spbridge/x25"
 	"github.com/spbridge/spbridge/x25/lapb"
 	"github.com/spbridge/spbridge/x25/xot"
@@ -25,6 +21,7 @@ const shownData = 24
 type monitor struct {
 	ladder
 	variant      mtp3.Variant
+	protocol     ss7.Adaptation
 	resetsDone   [2]int // by the role that sent them
 	portOpen     bool
 	loseResponse bool // the terminal is about to lose the next one
@@ -80,51 +77,4 @@ func (m *monitor) message(b []byte) (string, error) {
 		return "", err
 	}
 	return fmt.Sprintf("%v on path %d: %s", message.Type, message.Path, sim.Show(message.Data, shownData)), nil
-}
-
-func (m *monitor) signalling(b []byte) (string, error) {
-	switch message, err := ua.Parse(b); {
-	case err != nil || message.Type == ua.NTFY || message.Type == ua.BEAT || message.Type == ua.BEATAck:
-		return "", err
-	case message.Type != ua.DATA:
-		return message.Type.String(), nil
-	default:
-		return m.dialogue(message)
-	}
-}
-
-func (m *monitor) dialogue(data ua.Message) (string, error) {
-	transfer, err := m3ua.ParseData(data)
-	if err != nil {
-		return "", err
-	}
-	unitdata, err := sccp.Parse(transfer.Data, m.variant)
-	if err != nil {
-		return "", err
-	}
-	message, err := tcap.Parse(unitdata.Data)
-	if err != nil || len(message.Components) == 0 {
-		return message.Type.String(), err
-	}
-	label, err := component(message.Components)
-	return fmt.Sprintf("%v: %s", message.Type, label), err
-}
-
-func component(b []byte) (string, error) {
-	c, _, err := tcap.ParseComponent(b)
-	if err != nil {
-		return "", err
-	}
-	parameters, err := ase.Parse(c.Parameter)
-	label := c.Type.String()
-	if c.Type == tcap.Invoke {
-		label = ase.Operation(c.Code.Local).String()
-	}
-	if indication, ok := parameters.Octet(ase.ErrorIndication); ok {
-		label += fmt.Sprintf(" %02X, %v", uint8(c.Code.Local), ase.Indication(indication))
-	}
-	if data := parameters.AppendValues(nil, ase.ApplicationTransfer); data != nil {
-		label += " " + sim.Show(data, shownData)
-	}
-	return label, err
 }

@@ -30,7 +30,7 @@ const configuration = `
 node = { variant = "%v", point_code = %d }
 line = [{ name = "line", %s }]
 terminal = [{ name = "terminal", addresses = [%q] }]
-uplink = [{ name = "uplink", transport = "%v", connect = "%v"%s }]
+uplink = [{ name = "uplink", protocol = "%v", transport = "%v", connect = "%v"%s }]
 service_point = [{ name = "nsp", point_code = %d }]
 `
 
@@ -69,7 +69,7 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	own, nsp := sim.PointCodes(s.Variant)
 	s.nsp, err = sim.StartNSP(s.Loop, s.Sockets, s.Log, ss7.Config{
 		Variant: s.Variant, PointCode: nsp, SSN: ase.SSN,
-		Uplinks: []ss7.Uplink{{Name: "gateway", Protocol: s.Transport, Listen: []string{freePort}}},
+		Uplinks: []ss7.Uplink{{Name: "gateway", Adaptation: s.Protocol, Adjacent: own, Protocol: s.Transport, Listen: []string{freePort}}},
 	})
 	if err != nil {
 		return err
@@ -84,7 +84,7 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	if port := s.nsp.UDPPort(); port != 0 {
 		udp = fmt.Sprint(", udp_port = ", port)
 	}
-	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Transport, s.nsp.Addr(), udp, nsp))
+	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Protocol, s.Transport, s.nsp.Addr(), udp, nsp))
 	if err != nil {
 		return err
 	}

@@ -128,7 +128,7 @@ func TestReachFollowsTheNetworkAndEachBurstIsOneCall(t *testing.T) {
 	us.expectReach(title, "1 2")
 
 	tell := func(uplink int, c mtp3.Condition) {
-		peer.uplinks[uplink].associations[0].link.Report(mtp3.Status{Destination: 2, Condition: c, User: mtp3.SCCP})
+		peer.uplinks[uplink].associations[0].router.Report(mtp3.Status{Destination: 2, Condition: c, User: mtp3.SCCP})
 	}
 	tell(0, mtp3.Unavailable)
 	expect(title, "2")

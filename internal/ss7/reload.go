@@ -82,7 +82,9 @@ func (c *Change) Apply(now time.Time) (changes []string) {
 	n.sccp.Reconfigure(cfg.sccp())
 	for _, u := range before {
 		for _, a := range u.associations {
-			a.link.SetDestinations(cfg.pointCodes())
+			if a.router != nil {
+				a.router.SetDestinations(cfg.pointCodes())
+			}
 		}
 		if u.retired {
 			u.drain(now)

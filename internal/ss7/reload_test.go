@@ -170,7 +170,7 @@ func TestANewIdentityWaitsForTheAnswersToTheOld(t *testing.T) {
 func TestNewTranslationsKeepReassembliesAndWhatIsKnown(t *testing.T) {
 	n := newMTPNetwork(t)
 	peer, us := n.node(nodeConfig(2, listening(1))), n.node(nodeConfig(1, connecting(1, 0)))
-	link := peer.uplinks[0].associations[0].link
+	link := peer.uplinks[0].associations[0].router
 	link.Report(mtp3.Status{Destination: 3, Condition: mtp3.Unavailable})
 	var segments []mtp3.Transfer
 	sender := sccp.NewNode(sccp.Config{PointCode: 2, Send: func(_ time.Time, t mtp3.Transfer) error {

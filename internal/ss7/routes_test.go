@@ -82,7 +82,7 @@ func (n *mtpNetwork) stop(p *mtpPoint) {
 }
 
 func (n *mtpNetwork) report(from *mtpPoint, pc mtp3.PointCode, c mtp3.Condition) {
-	from.uplinks[0].associations[0].link.Report(mtp3.Status{Destination: pc, Condition: c, User: mtp3.SCCP})
+	from.uplinks[0].associations[0].router.Report(mtp3.Status{Destination: pc, Condition: c, User: mtp3.SCCP})
 	n.settle()
 }
 

@@ -117,8 +117,8 @@ func (u *uplink) drain(now time.Time) {
 func (u *uplink) handOver(now time.Time) {
 	for _, other := range u.node.uplinks {
 		for _, a := range other.associations {
-			if other.phase == serving && a.link.Standby() && other.Options.Context == u.Options.Context {
-				a.link.Activate(now)
+			if other.phase == serving && a.router != nil && a.link.Standby() && other.Options.Context == u.Options.Context {
+				a.router.Activate(now)
 				return
 			}
 		}

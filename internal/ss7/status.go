@@ -28,7 +28,7 @@ func (r *routes) Uplinks() []status.Uplink {
 
 func (u *uplink) status() status.Uplink {
 	s := status.Uplink{
-		Name: u.Name, Protocol: "m3ua", Transport: u.Protocol.String(), Address: strings.Join(slices.Concat(u.Connect, u.Listen), ", "),
+		Name: u.Name, Protocol: u.Adaptation.String(), Transport: u.Protocol.String(), Address: strings.Join(slices.Concat(u.Connect, u.Listen), ", "),
 		Listens: u.listens(), Priority: u.Priority, Condition: u.condition, Associations: []status.Association{},
 	}
 	if u.listener != nil && len(u.Listen) == 1 { // the system may have chosen the port

@@ -34,6 +34,7 @@ const (
 // Uplink is a way into the signalling network: as an ASP that connects, or as the side that listens for ASPs.
 type Uplink struct {
 	Name                  string
+	Adaptation            Adaptation
 	Protocol              transport.Protocol
 	Connect, Bind, Listen []string
 	Allow                 transport.Allow
@@ -41,6 +42,7 @@ type Uplink struct {
 	Reconnect             time.Duration
 	Priority              uint8          // it is used only while none with a lower one reaches the destination
 	Adjacent              mtp3.PointCode // the point at its far end, where an MRVT goes first; zero if not known
+	SLC                   uint8          // of a signalling link, within the set of those with its Adjacent
 
 	Options    ua.Options // one that listens turns the role ASP into SGP, and IPSP into PassiveIPSP
 	Appearance ua.Optional
@@ -98,7 +100,7 @@ func (u *uplink) remember(pc mtp3.PointCode, c mtp3.Condition) {
 }
 
 func (u *uplink) spec() transport.Spec {
-	return transport.Spec{Protocol: u.Protocol, Split: ua.Split, PayloadProtocol: m3ua.PayloadProtocol, SCTP: u.SCTP, MaxQueue: maxQueue}
+	return transport.Spec{Protocol: u.Protocol, Split: ua.Split, PayloadProtocol: u.Adaptation.PayloadProtocol(), SCTP: u.SCTP, MaxQueue: maxQueue}
 }
 
 // cost orders routes. A restricted one comes after all that are not, and one that is being drained last.
