@@ -32,17 +32,29 @@ func (w Words) cover(c Context) bool {
 
 // naming adds contexts to a message, if there are any.
 func (l *Link) naming(w *Builder, contexts Words) *Builder {
-	if contexts != nil {
+	if len(l.cfg.Names) > 0 {
+		contexts = l.spell(w, contexts)
+	}
+	if len(contexts) > 0 {
 		w.Param(l.contextTag(), contexts)
 	}
 	return w
 }
 
-// contexts returns those that m names, or nil.
-func (l *Link) contexts(m Message) (Words, error) {
-	named, err := m.Words(l.contextTag())
-	if l.cfg.ByInterface && err == nil {
-		named, err = withRanges(m, named)
+// AddContext adds a context to a message, if there is one, in the form that the peer knows it by.
+func (l *Link) AddContext(w *Builder, c Context) *Builder {
+	if name, ok := l.cfg.Names[c.ID]; ok && c.Present {
+		return w.Param(TagInterfaceText, []byte(name))
+	}
+	return w.Optional(l.contextTag(), c)
+}
+
+// Named returns the contexts that m names, or nil. Text and ranges come as the numbers that they stand for.
+func (l *Link) Named(m Message) (named Words, err error) {
+	if l.cfg.ByInterface {
+		named, err = l.interfaces(m)
+	} else {
+		named, err = m.Words(TagRoutingContext)
 	}
 	if len(named) > 4*MaxContexts {
 		return nil, InvalidParameterValue.Errorf(l.contextTag().String(), "the %v names more than %d", m.Type, MaxContexts)
@@ -50,28 +62,10 @@ func (l *Link) contexts(m Message) (Words, error) {
 	return named, err
 }
 
-// withRanges adds the interfaces that m names by their first and last (RFC 3331 §3.3.2.7). It stops
-// just past the limit.
-func withRanges(m Message, named Words) (Words, error) {
-	if _, ok := m.Param(tagInterfaceText); ok {
-		return nil, UnsupportedInterfaceType.Errorf("Interface Identifier", "is text, where only numbers are supported")
-	}
-	ranges, err := m.Words(tagInterfaceRange)
-	for ; len(ranges) > 0; ranges = ranges[8:] {
-		if len(ranges) < 8 || ranges.First() > ranges[4:].First() {
-			return nil, InvalidParameterValue.Errorf("Interface Identifier", "a range lacks its end, or ends before it starts")
-		}
-		for id := uint64(ranges.First()); id <= uint64(ranges[4:].First()) && len(named) <= 4*MaxContexts; id++ {
-			named = named.with(uint32(id)) // a parameter's value has no spare capacity, so this copies it
-		}
-	}
-	return named, err
-}
-
-// knownContexts is contexts, but an error if none of them is ours. An ASP that has yet to register
+// knownContexts is Named, but an error if none of them is ours. An ASP that has yet to register
 // cannot tell.
 func (l *Link) knownContexts(m Message) (Words, error) {
-	named, err := l.contexts(m)
+	named, err := l.Named(m)
 	if named == nil || l.cfg.Register != nil && !l.registered ||
 		slices.ContainsFunc(l.claims, func(c *claim) bool { return named.cover(c.context) }) {
 		return named, err

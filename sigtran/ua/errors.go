@@ -35,6 +35,7 @@ const (
 	ManagementBlocking       ErrorCode = 0x0D
 	ASPIDRequired            ErrorCode = 0x0E
 	InvalidASPID             ErrorCode = 0x0F
+	InterfaceActive          ErrorCode = 0x10 // M2UA only
 	InvalidParameterValue    ErrorCode = 0x11
 	ParameterFieldError      ErrorCode = 0x12
 	UnexpectedParameter      ErrorCode = 0x13
@@ -57,6 +58,7 @@ var errorNames = map[ErrorCode]string{
 	ManagementBlocking:       "refused, management blocking",
 	ASPIDRequired:            "ASP identifier required",
 	InvalidASPID:             "invalid ASP identifier",
+	InterfaceActive:          "ASP active for interface identifier",
 	InvalidParameterValue:    "invalid parameter value",
 	ParameterFieldError:      "parameter field error",
 	UnexpectedParameter:      "unexpected parameter",
@@ -83,18 +85,26 @@ func (c ErrorCode) Errorf(field, format string, args ...any) error {
 func (l *Link) report(code ErrorCode, m Message, offender []byte) {
 	l.out.Start(ERR).Word(TagErrorCode, uint32(code))
 	switch code {
-	case InvalidRoutingContext, InvalidInterface, NoConfiguredAS, ManagementBlocking, UnsupportedTrafficMode, UnexpectedMessage:
-		blamed := l.refused
-		if len(blamed) == 0 {
-			blamed, _ = m.Words(l.contextTag())
-		}
-		if len(blamed) > 0 {
-			l.out.Param(l.contextTag(), blamed[:min(len(blamed), 4*MaxContexts)])
-		}
+	case InvalidRoutingContext, InvalidInterface, InterfaceActive, NoConfiguredAS, ManagementBlocking, UnsupportedTrafficMode, UnexpectedMessage:
+		l.blame(m)
 	case InvalidAppearance:
 		if appearance, ok := m.Param(l.cfg.AppearanceTag); ok {
 			l.out.Param(l.cfg.AppearanceTag, appearance)
 		}
 	}
 	l.send(l.out.Param(TagDiagnostic, offender[:min(len(offender), maxDiagnostic)]))
+}
+
+// blame adds the contexts that were refused to an ERR, or else those of the offending message.
+func (l *Link) blame(m Message) {
+	if len(l.refused) > 0 {
+		l.naming(&l.out, l.refused)
+	} else if name, ok := m.Param(TagInterfaceText); ok && len(l.cfg.Names) > 0 {
+		if l.stranger != nil {
+			name = l.stranger
+		}
+		l.out.Param(TagInterfaceText, name[:min(len(name), maxName)])
+	} else if named, _ := m.Words(l.contextTag()); named != nil {
+		l.out.Param(l.contextTag(), named[:min(len(named), 4*MaxContexts)])
+	}
 }

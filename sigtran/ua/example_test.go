@@ -37,5 +37,5 @@ func Example() {
 	// ASPAC ACK on stream 0
 	// NTFY on stream 0
 	// the server is active
-	// class 6 type 1 on stream 1
+	// DATA on stream 1
 }

@@ -29,7 +29,8 @@ type Link struct {
 	stopping bool
 	closed   bool
 	out      Builder
-	refused  Words // the contexts that the next ERR blames, if not all that were named
+	refused  Words  // the contexts that the next ERR blames, if not all that were named
+	stranger []byte // the text that it blames, within the message being handled
 
 	up         bool // our own ASP is
 	claims     []*claim
@@ -140,7 +141,7 @@ func (l *Link) Receive(now time.Time, stream uint16, message []byte) error {
 	if l.closed {
 		return nil
 	}
-	l.unanswered, l.refused = 0, l.refused[:0]
+	l.unanswered, l.refused, l.stranger = 0, l.refused[:0], nil
 	m, err := Parse(message)
 	if err == nil {
 		err = l.dispatch(now, stream, m)

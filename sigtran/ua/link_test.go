@@ -57,3 +57,24 @@ func FuzzByInterface(f *testing.F) {
 		_ = l.Receive(wiretest.Epoch, 0, message)
 	})
 }
+
+func TestInterfacesNamedByText(t *testing.T) {
+	s := wiretest.NewScript()
+	l := byInterface(func(_ uint16, b []byte) { s.Outputf("send %s", wiretest.Spell(b)) })
+	l.cfg.Names = map[uint32]string{4: "A", 5: "BC"}
+	s.On("recv", func(arg string) error { return l.Receive(s.Now, 0, wiretest.Hex(arg)) })
+	s.Run(t, l, `
+		0s > recv 01000301 00000008
+		0s < send 01000304 00000008
+		1s > recv 01000401 00000018 00030005 41000000 00030006 42430000
+		1s < send 01000403 00000018 00030005 41000000 00030006 42430000
+		1s < send 01000001 00000018 000D0008 00010003 00030005 41000000
+		1s < send 01000001 00000018 000D0008 00010003 00030006 42430000
+		2s > recv 01000601 00000010 00030008 42430000
+		3s > recv 01000402 00000018 00030005 41000000 00030005 5A000000
+		3s < send 01000000 00000034 000C0008 00000002 00030005 5A000000 0007001C 01000402 00000018 00030005 41000000 00030005 5A000000
+		3s < error: m2ua: Interface Identifier: "Z" is not in use
+		4s > recv 01000601 00000010 00010008 00000005
+		4s < send 01000000 0000002C 000C0008 00000002 00010008 00000005 00070014 01000601 00000010 00010008 00000005
+		4s < error: m2ua: Interface Identifier: 5 is a number, where text is in use`)
+}

@@ -65,6 +65,10 @@ type Config struct {
 	Streams       uint16 // how many the association has outbound; 0 or 1 over TCP
 	Pool          *Pool  // the servers that the peer may be an ASP of; every role but ASP needs one
 
+	// Names holds the text, of at most 255 octets, of the interfaces that go by text on the wire (RFC 3331
+	// §3.2). Their numbers are then ours alone. An ASP names all or none, as one message cannot have both.
+	Names map[uint32]string
+
 	// Send carries a message to the peer. It must not keep the slice or call the Link.
 	Send func(stream uint16, message []byte)
 	// Congested, if set, reports whether the association should be given no more traffic.

@@ -92,7 +92,7 @@ func (s *Server) Send(flow uint8, w *Builder) error {
 // broadcast tags each flow's first message after an ASP went active, so that it can fall in step (§4.3.4.3).
 func (s *Server) broadcast(flow uint8, w *Builder) {
 	var correlation Optional
-	if s.untagged[flow] {
+	if _, tagged := (Message{params: w.b[headerSize:]}).Param(TagCorrelation); s.untagged[flow] && !tagged {
 		s.pool.correlation++
 		s.untagged[flow], correlation = false, Optional{s.pool.correlation, true}
 	}

@@ -90,7 +90,7 @@ func (l *Link) leaveServers(failed bool) {
 // serveActive acknowledges the contexts that it can, and blames the rest (§4.3.4.3).
 func (l *Link) serveActive(m Message) error {
 	mode, badMode := m.Word(TagTrafficMode)
-	named, err := l.contexts(m)
+	named, err := l.Named(m)
 	if err = cmp.Or(badMode, err); err != nil {
 		return err
 	}
@@ -165,7 +165,7 @@ func (l *Link) mayActivate(s *Server, context Context, mode TrafficMode) error {
 
 // serveInactive acknowledges the contexts that exist, and blames the rest (§4.3.4.4).
 func (l *Link) serveInactive(now time.Time, m Message) error {
-	named, err := l.contexts(m)
+	named, err := l.Named(m)
 	if err != nil {
 		return err
 	}

@@ -45,6 +45,10 @@ func (l *Link) Send(context Context, flow uint8, w *Builder) error {
 	return err
 }
 
+// Reply sends traffic to this link's peer, whatever its state and however congested, as the answer to its
+// request must be. It keeps its place in the flow.
+func (l *Link) Reply(context Context, flow uint8, w *Builder) { l.carry(context, flow, w, Optional{}) }
+
 // sender lets traffic end with the ASPIA or ASPDN, and not with its answer (§4.3.4.2).
 func (l *Link) sender(context Context) (*claim, error) {
 	for _, c := range l.claims {
@@ -67,7 +71,7 @@ func (l *Link) carry(context Context, flow uint8, w *Builder, correlation Option
 		stream = 1 + uint16(flow)%(l.cfg.Streams-1)
 	}
 	l.out.b = append(l.out.b[:0], w.b[:w.context]...)
-	l.out.Optional(l.contextTag(), context)
+	l.AddContext(&l.out, context)
 	l.out.b = append(l.out.b, w.b[w.context:]...)
 	l.cfg.Send(stream, l.out.Optional(TagCorrelation, correlation).Bytes())
 }

@@ -49,6 +49,12 @@ var typeNames = map[Type]string{
 	ASPUP: "ASPUP", ASPDN: "ASPDN", BEAT: "BEAT", ASPUPAck: "ASPUP ACK", ASPDNAck: "ASPDN ACK", BEATAck: "BEAT ACK",
 	ASPAC: "ASPAC", ASPIA: "ASPIA", ASPACAck: "ASPAC ACK", ASPIAAck: "ASPIA ACK",
 	REGREQ: "REG REQ", REGRSP: "REG RSP", DEREGREQ: "DEREG REQ", DEREGRSP: "DEREG RSP",
+
+	// M2UA (RFC 3331 §3.1.4)
+	0x0601: "DATA", 0x0602: "ESTABLISH REQ", 0x0603: "ESTABLISH CFM", 0x0604: "RELEASE REQ", 0x0605: "RELEASE CFM",
+	0x0606: "RELEASE IND", 0x0607: "STATE REQ", 0x0608: "STATE CFM", 0x0609: "STATE IND", 0x060A: "RETRIEVAL REQ",
+	0x060B: "RETRIEVAL CFM", 0x060C: "RETRIEVAL IND", 0x060D: "RETRIEVAL COMPLETE IND", 0x060E: "CONGESTION IND",
+	0x060F: "DATA ACK", 0x0A01: "REG REQ", 0x0A02: "REG RSP", 0x0A03: "DEREG REQ", 0x0A04: "DEREG RSP",
 }
 
 func (t Type) String() string {
@@ -67,7 +73,7 @@ type Tag uint16
 // The common parameters.
 const (
 	TagInterface         Tag = 0x0001 // the integer form (RFC 3331 §3.2)
-	tagInterfaceText     Tag = 0x0003
+	TagInterfaceText     Tag = 0x0003
 	TagRoutingContext    Tag = 0x0006
 	TagDiagnostic        Tag = 0x0007
 	tagInterfaceRange    Tag = 0x0008
@@ -84,7 +90,12 @@ var tagNames = map[Tag]string{
 	TagRoutingContext: "Routing Context", TagDiagnostic: "Diagnostic Information", TagHeartbeatData: "Heartbeat Data",
 	TagTrafficMode: "Traffic Mode Type", TagErrorCode: "Error Code", TagStatus: "Status",
 	TagAffectedPointCode: "Affected Point Code", TagASPID: "ASP Identifier", TagCorrelation: "Correlation Id",
-	TagInterface: "Interface Identifier", tagInterfaceText: "Interface Identifier", tagInterfaceRange: "Interface Identifier",
+	TagInterface: "Interface Identifier", TagInterfaceText: "Interface Identifier", tagInterfaceRange: "Interface Identifier",
+
+	// M2UA (RFC 3331 §3.1.6)
+	0x0302: "State", 0x0303: "Event", 0x0304: "Congestion Status", 0x0305: "Discard Status", 0x0306: "Action",
+	0x0307: "Sequence Number", 0x0308: "Result", 0x030A: "Local-LK-Identifier", 0x030B: "SDT Identifier",
+	0x030C: "SDL Identifier", 0x030E: "Registration Status", 0x0310: "De-Registration Status",
 }
 
 func (t Tag) String() string {
