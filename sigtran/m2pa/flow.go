@@ -1,0 +1,94 @@
+package m2pa
+
+import (
+	"bytes"
+	"time"
+
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+)
+
+// SetBusy asks the peer of a link in service to send no more, or lets it go on (§4.1.5). What is on its way
+// is still delivered. The peer gives the link up after its T6.
+func (l *Link) SetBusy(_ time.Time, busy bool) {
+	if l.state != StateInService || busy == l.busy {
+		return
+	}
+	if l.busy = busy; busy {
+		l.sendStatus(statusStream, Busy)
+		return
+	}
+	l.sendStatus(statusStream, BusyEnded)
+	l.sendAcknowledgement()
+}
+
+func (l *Link) receiveBusy(now time.Time, busy bool) {
+	if l.peerBusy && !busy {
+		l.t6, l.t7From = time.Time{}, now
+	}
+	l.peerBusy = busy
+}
+
+// SetOutage begins or ends a local processor outage on a link in service (§4.1.4). Messages that arrive
+// during it are held, and are delivered when it ends.
+func (l *Link) SetOutage(now time.Time, outage bool) error {
+	switch {
+	case l.cfg.Variant == mtp3.TTC:
+		return errExcluded
+	case l.state != StateInService:
+		return ErrOutOfService
+	case outage == l.outage:
+	case outage:
+		l.outage = true
+		l.sendStatus(dataStream, ProcessorOutage)
+	default:
+		for _, e := range l.held {
+			l.post(now, mtp3.Indication{Kind: mtp3.Received, Message: e.data})
+		}
+		l.accepted = (l.accepted + uint32(len(l.held))) & sequenceMask
+		l.outage, l.held, l.recovering, l.readyTimer = false, nil, true, now.Add(l.cfg.T7)
+		l.sendStatus(dataStream, ProcessorRecovered)
+	}
+	return nil
+}
+
+func (l *Link) hold(now time.Time, m Message) {
+	if len(l.held) >= MaxQueued {
+		l.fail(now, layer.Errorf("data", "the peer sent more than %d messages during a processor outage", MaxQueued))
+		return
+	}
+	l.held = append(l.held, entry{data: bytes.Clone(m.Data)})
+}
+
+func (l *Link) receiveOutage(now time.Time, outage bool) {
+	if outage == l.peerOutage {
+		return
+	}
+	if l.peerOutage = outage; outage {
+		l.post(now, mtp3.Indication{Kind: mtp3.RemoteOutage})
+		return
+	}
+	// Traffic waits for the peer's Ready, whose BSN alone accounts for all that we have sent.
+	l.confirming, l.readyTimer = true, now.Add(l.cfg.T7)
+	l.sendStatus(dataStream, Ready)
+	l.post(now, mtp3.Indication{Kind: mtp3.RemoteRecovered})
+}
+
+// resynchronise handles the Ready that ends a processor outage. What the peer discarded is sent again.
+func (l *Link) resynchronise(now time.Time, bsn uint32) {
+	if !l.recovering && !l.confirming {
+		return
+	}
+	if !l.queue.acknowledge(bsn) {
+		l.fail(now, layer.Errorf("BSN", "%d in a Ready is outside %d to %d", bsn, l.queue.base, l.queue.fsn()))
+		return
+	}
+	if l.queue.sent = 0; l.recovering {
+		l.recovering = false
+		l.sendStatus(dataStream, Ready)
+	} else {
+		l.confirming = false
+	}
+	if !l.confirming {
+		l.readyTimer = time.Time{}
+	}
+}
