@@ -63,3 +63,19 @@ func (d Digits) rewrite(strip uint8, head Digits) (Digits, bool) {
 	}
 	return head, true
 }
+
+// Len returns the number of digits.
+func (d Digits) Len() int { return int(d.n) }
+
+// Append writes the digits two to an octet, the first in the low half, with a filler of 0.
+func (d Digits) Append(b []byte) []byte { return append(b, d.packed[:(d.n+1)/2]...) }
+
+// UnpackDigits reads count digits of what [Digits.Append] writes. It reports false if b has too few, or if
+// they are too many.
+func UnpackDigits(b []byte, count uint8) (d Digits, ok bool) {
+	if count > maxDigits || int(count) > 2*len(b) {
+		return d, false
+	}
+	copy(d.packed[:], b)
+	return d.prefix(count), true
+}

@@ -1,0 +1,100 @@
+package sua
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
+	"github.com/spbridge/spbridge/sigtran/ua"
+)
+
+// SCCP management (Q.713 §5): a format identifier, the affected subsystem and point code, and a
+// multiplicity indicator. SSC adds a congestion level.
+const (
+	managementSSN      = 1
+	managementSize     = 5
+	managementPriority = 3
+	maxRestriction     = 7 // §3.10.24
+)
+
+// format is the format identifier of SCCP management.
+type format uint8
+
+const (
+	ssa format = 1 + iota
+	ssp
+	sst
+	sor
+	sog
+	ssc
+)
+
+// counterparts holds the message that stands for each format, when it has an SSN (§3.4). An SOR has an SMI too.
+var counterparts = []ua.Type{ssa: ua.DAVA, ssp: ua.DUNA, sst: ua.DAUD, sor: ua.DRST, sog: ua.DRST, ssc: ua.SCON}
+
+// subsystemState is what SCCP management and SUA's network management both say.
+type subsystemState struct {
+	format   format
+	affected sccp.Entity
+	level    uint8
+}
+
+// subsystemState reads u as SCCP management, unless it is something else or has yet to be translated.
+func (u *Unitdata) subsystemState(v mtp3.Variant) (s subsystemState, ok bool) {
+	b := u.Data
+	if u.Returned || u.Segmented || u.Destination.SSN != managementSSN || u.Destination.Routing == OnTitle || len(b) < managementSize {
+		return s, false
+	}
+	s.format = format(b[0])
+	s.affected = sccp.Entity{PointCode: (mtp3.PointCode(b[2]) | mtp3.PointCode(b[3])<<8) & v.MaxPointCode(), SSN: b[1]}
+	if len(b) > managementSize {
+		s.level = min(b[managementSize]&0x0F, maxRestriction)
+	}
+	return s, s.format >= ssa && s.format <= ssc && s.affected.SSN != 0
+}
+
+func (s *subsystemState) append(w *ua.Builder) *ua.Builder {
+	w.Start(counterparts[s.format]).Word(ua.TagAffectedPointCode, uint32(s.affected.PointCode)).Word(tagSSN, uint32(s.affected.SSN))
+	return w.Optional(tagCongestion, when(s.format == ssc, uint32(s.level))).Optional(tagSMI, when(s.format == sor, 0))
+}
+
+// tells reports whether a format goes as network management. Where that has no message in our direction,
+// as for an ASP's own subsystems, it goes in a CLDT.
+func (l *Link) tells(f format) bool {
+	return !l.verbatim && (l.cfg.Role != ua.ASP || f != ssa && f != ssp)
+}
+
+// receiveSubsystem hands the user a message with an SSN as SCCP management.
+func (l *Link) receiveSubsystem(now time.Time, r *reader, entries ua.Words, ssn uint8) error {
+	s := subsystemState{format: format(slices.Index(counterparts, r.Type)), affected: sccp.Entity{PointCode: mtp3.PointCode(entries.First()), SSN: ssn}}
+	if len(entries) != 4 || s.affected.PointCode > l.cfg.Variant.MaxPointCode() {
+		return ua.InvalidParameterValue.Errorf("Affected Point Code", "a %v with an SSN is about one point code of the %v variant", r.Type, l.cfg.Variant)
+	}
+	t := mtp3.Transfer{OPC: cmp.Or(l.sender(r.Message), l.heard, s.affected.PointCode), DPC: l.cfg.PointCode, Priority: managementPriority}
+	data := []byte{byte(s.format), ssn, byte(s.affected.PointCode), byte(s.affected.PointCode >> 8), 0}
+	switch {
+	case s.format == sst && s.affected.PointCode != l.cfg.PointCode:
+		// Only its own SCCP knows more of a subsystem, and responds if traffic finds it prohibited.
+		if s.format = ssa; !l.serves(s.affected.PointCode) {
+			s.format = ssp
+		}
+		l.asp.Tell(s.append(&l.out))
+		return nil
+	case s.format == ssc:
+		data = append(data, min(uint8(r.mandatory(tagCongestion, "Congestion Level")), maxRestriction))
+	case s.format == sor && r.optional(tagSMI).Present:
+		t.OPC = s.affected.PointCode
+	case s.format == sor:
+		data[0] = byte(sog)
+	}
+	if r.err == nil {
+		l.give(now, t, &sccp.Message{Type: sccp.UDT, Called: sccp.Address{SSN: managementSSN}, Calling: sccp.Address{SSN: managementSSN}, Data: data})
+	}
+	return r.err
+}
+
+func (l *Link) serves(pc mtp3.PointCode) bool {
+	return slices.Contains(l.cfg.Serves, pc) && l.status(pc).Condition != mtp3.Unavailable
+}
