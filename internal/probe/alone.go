@@ -12,7 +12,6 @@ import (
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/status"
-	"github.com/spbridge/spbridge/internal/transport"
 )
 
 var errInterrupted = errors.New("interrupted before anything was sent")
@@ -22,12 +21,12 @@ var errInterrupted = errors.New("interrupted before anything was sent")
 func Alone(host *process.Process, cfg *config.Config, wait time.Duration, r Request) (Report, error) {
 	var report *Report
 	err := host.Run(func(time.Time) (process.Stop, error) {
-		p := New(host.Loop, nil, transport.NewTaps(host.Loop, host.Sockets), func() *config.Config { return cfg })
+		p := New(host.Loop, nil, func() *config.Config { return cfg })
 		plan, err := r.plan(p, cfg)
 		if err != nil {
 			return nil, err
 		}
-		if p.node, err = ss7.Start(host.Loop, p.taps, host.Log, cfg.Node, nil); err != nil {
+		if p.node, err = ss7.Start(host.Loop, host.Sockets, host.Log, cfg.Node, nil); err != nil {
 			return nil, err
 		}
 		p.node.Serve(procedure.SSN, procedure.New(procedure.Config{Stack: p.node.TCAP}))

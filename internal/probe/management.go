@@ -6,14 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/spbridge/spbridge/internal/ss7"
-	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/ase"
-	"github.com/spbridge/spbridge/sigtran/m3ua"
-	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
-	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
 // management holds the operations that go in a Unidirectional (§7.3), with the priorities of figure 7-3 c.
@@ -41,9 +36,9 @@ func (j *job) manage(now time.Time, route tcap.Route, invoke *tcap.Component, an
 		j.finish(now, nil)
 		return nil
 	}
-	l := &listener{job: j, own: &j.prober.config().Node, from: route.Remote, operation: answer, sequence: sequenceOf(invoke), since: now}
-	detach := j.prober.taps.Attach(l.observe)
-	j.release = func(time.Time) { detach() }
+	l := &listener{job: j, from: route.Remote, operation: answer, sequence: sequenceOf(invoke), since: now}
+	stop := j.prober.node.Overhear(l.hear)
+	j.release = func(time.Time) { stop() }
 	j.timer = j.prober.loop.After(invoke.Timeout, func(now time.Time) {
 		j.finish(now, fmt.Errorf("no %v within %v", answer, invoke.Timeout))
 	})
@@ -56,66 +51,27 @@ func sequenceOf(c *tcap.Component) []byte {
 }
 
 // listener waits for the Unidirectional that answers ours. No dialogue leads that to us, and it belongs to
-// the node's own user of the subsystem, so it is read from the uplinks as it passes.
+// the node's own user of the subsystem, so it is overheard.
 type listener struct {
 	*job
-	own       *ss7.Config
 	from      sccp.Address
 	operation ase.Operation
 	sequence  []byte
 	since     time.Time
-	heard     bool
 }
 
-func (l *listener) observe(_ time.Time, f transport.Flow) transport.Watcher {
-	if f.Spec.PayloadProtocol == 0 { // a line
-		return nil
-	}
-	return func(now time.Time, outbound bool, _ uint16, message []byte) {
-		if outbound || l.heard {
-			return
-		}
-		if components := l.components(message); slices.ContainsFunc(components, l.answers) {
-			e := tcap.Event{Kind: tcap.EventUnidirectional, Components: components}
-			l.heard, l.Messages = true, append(l.Messages, received(now.Sub(l.since), ase.Common, nil, e))
-			l.timer.Stop()
-			l.timer = l.prober.loop.After(0, func(now time.Time) { l.finish(now, nil) }) // a tap cannot leave while it is shown a message
-		}
+func (l *listener) hear(now time.Time, e tcap.Event) {
+	if l.isPeer(e.Dialogue.Route().Remote) && slices.ContainsFunc(e.Components, l.answers) {
+		l.Messages = append(l.Messages, received(now.Sub(l.since), ase.Common, nil, e))
+		l.finish(now, nil)
 	}
 }
 
-// components returns those of a Unidirectional from the peer. The layers report what is malformed.
-func (l *listener) components(message []byte) (all []tcap.Component) {
-	m, err := ua.Parse(message)
-	if err != nil {
-		return nil
-	}
-	t, err := m3ua.ParseData(m)
-	if err != nil || t.Service != mtp3.SCCP || t.DPC != l.own.PointCode {
-		return nil
-	}
-	u, err := sccp.Parse(t.Data, l.own.Variant)
-	if err != nil || u.Type != sccp.UDT && u.Type != sccp.XUDT || !l.isPeer(u.Calling, t.OPC) {
-		return nil
-	}
-	unidirectional, err := tcap.Parse(u.Data)
-	for rest := unidirectional.Components; err == nil && unidirectional.Type == tcap.Unidirectional && len(rest) > 0; {
-		var c tcap.Component
-		if c, rest, err = tcap.ParseComponent(rest); err == nil {
-			all = append(all, c)
-		}
-	}
-	return all
-}
-
-func (l *listener) isPeer(calling sccp.Address, origin mtp3.PointCode) bool {
+func (l *listener) isPeer(calling sccp.Address) bool {
 	if l.from.RouteOnTitle { // what was called by its title may answer without it
 		return calling.Title.Format == sccp.NoTitle || calling.Title.Digits == l.from.Title.Digits
 	}
-	if calling.HasPointCode {
-		origin = calling.PointCode
-	}
-	return origin == l.from.PointCode
+	return calling.PointCode == l.from.PointCode
 }
 
 func (l *listener) answers(c tcap.Component) bool {

@@ -14,7 +14,6 @@ import (
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/ss7"
-	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/omap"
 )
@@ -64,15 +63,14 @@ type Report struct {
 type Prober struct {
 	loop     *loop.Loop
 	node     *ss7.Node
-	taps     *transport.Taps
 	config   func() *config.Config
 	jobs     []*job
 	stopping bool
 }
 
-// New returns a prober for a node that runs on taps. current returns the configuration that is in effect.
-func New(l *loop.Loop, node *ss7.Node, taps *transport.Taps, current func() *config.Config) *Prober {
-	return &Prober{loop: l, node: node, taps: taps, config: current}
+// New returns a prober for a node. current returns the configuration that is in effect.
+func New(l *loop.Loop, node *ss7.Node, current func() *config.Config) *Prober {
+	return &Prober{loop: l, node: node, config: current}
 }
 
 // job is a request in progress.

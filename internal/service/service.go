@@ -105,7 +105,7 @@ func (s *Service) startGateway(now time.Time) (err error) {
 	if s.gateway, err = gateway.Start(s.process.Loop, s.taps, s.process.Log, s.cfg, store); err != nil {
 		return err
 	}
-	s.prober = probe.New(s.process.Loop, s.gateway.Node(), s.taps, func() *config.Config { return s.cfg })
+	s.prober = probe.New(s.process.Loop, s.gateway.Node(), func() *config.Config { return s.cfg })
 	if s.cfg.Trace.File == "" {
 		return nil
 	}
