@@ -20,7 +20,7 @@ func TestLabels(t *testing.T) {
 	}
 }
 
-// Wireshark reads these octets as the messages beside them.
+// Wireshark reads these octets as the messages beside them, except that it knows no UPU for TTC.
 var samples = []struct {
 	variant Variant
 	octets  string
