@@ -19,6 +19,7 @@ const (
 type changeover struct {
 	step      changeoverStep
 	carried   bool     // the link was available, and not just under test
+	repeat    bool     // our order has yet to be repeated
 	order     Heading  // the peer's, while it awaits our BSNT
 	fsnc      sequence // the last message that the peer accepted
 	retrieved []Transfer
@@ -57,14 +58,14 @@ func (l *Link) exchange(now time.Time, bsnt sequence) {
 		l.rest(now, nil)
 	case c.order != 0:
 		l.retrieve(now)
-	case l.order(now):
-		c.step, l.timer = awaitingPeer, now.Add(t2)
+	case n.say(now, l.set, l.cfg.Code, l.order()):
+		c.step, c.repeat, l.timer = awaitingPeer, true, now.Add(t2/2)
 	default: // time-controlled (§5.6.2)
 		c.step, l.timer = awaitingPeer, now.Add(t1)
 	}
 }
 
-func (l *Link) order(now time.Time) bool {
+func (l *Link) order() Message {
 	bsnt := l.set.accepted[l.cfg.Code]
 	m := Message{Heading: COO, Number: bsnt.number}
 	if !bsnt.known {
@@ -72,7 +73,16 @@ func (l *Link) order(now time.Time) bool {
 	} else if l.cfg.Extended {
 		m.Heading = XCO
 	}
-	return l.node.say(now, l.set, l.cfg.Code, m)
+	return m
+}
+
+// repeatOrder tries every other link of the set, half way through T2. The one that took the order may
+// have failed too, unknown to us, and be waiting for an order that the peer has sent on this one.
+func (l *Link) repeatOrder(now time.Time) {
+	l.changeover.repeat, l.timer = false, now.Add(t2/2)
+	for _, other := range l.set.links {
+		other.say(now, l.cfg.Adjacent, l.cfg.Code, l.order())
+	}
 }
 
 func acknowledgement(order Heading, extended bool, bsnt sequence) Message {
@@ -162,7 +172,7 @@ func (n *Node) resignal(now time.Time, t Transfer) {
 	switch l := set.link(t.SLS); m.Heading {
 	case COO, XCO, ECO:
 		if l != nil && l.state == LinkChangingOver && l.changeover.step == awaitingPeer {
-			l.order(now)
+			n.say(now, set, t.SLS, l.order())
 		}
 	case COA, XCA, ECA:
 		if l == nil || !l.inService() {
@@ -175,8 +185,12 @@ func (l *Link) changeoverExpired(now time.Time) {
 	switch l.changeover.step {
 	case awaitingBSNT:
 		l.exchange(now, sequence{})
-	case awaitingPeer: // §5.7.2
-		l.retrieve(now)
+	case awaitingPeer:
+		if l.changeover.repeat {
+			l.repeatOrder(now)
+		} else { // §5.7.2
+			l.retrieve(now)
+		}
 	case awaitingRetrieval:
 		l.changedOver(now, errRetrieval)
 	}

@@ -128,8 +128,10 @@ func (n *Node) settle(now time.Time) {
 		return
 	}
 	n.notifying = true
-	for i := 0; i < len(n.events); i++ { // Notify may add to them
-		n.cfg.Notify(now, n.events[i])
+	for len(n.events) > 0 { // Notify may add to them
+		e := n.events[0]
+		n.events = n.events[1:]
+		n.cfg.Notify(now, e)
 	}
 	n.events, n.notifying, n.wake = nil, false, time.Time{}
 }

@@ -208,6 +208,7 @@ func TestEmergencyChangeover(t *testing.T) {
 		1s < a bsnt?
 		1s > send 02 00 D1
 		2s < b 00 0200 0100 00 00 12  # level 2 is silent
+		3s < b 00 0200 0100 00 00 12
 		4s < a retrieve -1            # and so is the peer
 		6s < b 03 0200 0100 00 D1
 		6s < lost 0
