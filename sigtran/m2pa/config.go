@@ -13,7 +13,8 @@ import (
 const MaxQueued = 8192
 
 const (
-	maxData = 4096 // the SIO and the SIF; enough for broadband MTP
+	maxData    = 4096 // the SIO and the SIF; enough for broadband MTP
+	maxAwaited = 16   // recoveries from processor outage that overlap
 
 	// The depths of the queue at which level 3 is told that congestion has begun and ended (§4.2.2).
 	congestionOnset     = MaxQueued / 2

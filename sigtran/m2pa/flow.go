@@ -45,8 +45,8 @@ func (l *Link) SetOutage(now time.Time, outage bool) error {
 			l.post(now, mtp3.Indication{Kind: mtp3.Received, Message: e.data})
 		}
 		l.accepted = (l.accepted + uint32(len(l.held))) & sequenceMask
-		l.outage, l.held, l.recovering, l.readyTimer = false, nil, true, now.Add(l.cfg.T7)
-		l.sendStatus(dataStream, ProcessorRecovered)
+		l.outage, l.held = false, nil
+		l.awaitReady(now, ProcessorRecovered)
 	}
 	return nil
 }
@@ -67,28 +67,35 @@ func (l *Link) receiveOutage(now time.Time, outage bool) {
 		l.post(now, mtp3.Indication{Kind: mtp3.RemoteOutage})
 		return
 	}
-	// Traffic waits for the peer's Ready, whose BSN alone accounts for all that we have sent.
-	l.confirming, l.readyTimer = true, now.Add(l.cfg.T7)
-	l.sendStatus(dataStream, Ready)
 	l.post(now, mtp3.Indication{Kind: mtp3.RemoteRecovered})
+	l.awaitReady(now, Ready)
+}
+
+// awaitReady sends a status that the peer answers with Ready. Traffic waits for that, as only its BSN
+// accounts for all that we have sent.
+func (l *Link) awaitReady(now time.Time, s Status) {
+	if len(l.awaited) >= maxAwaited {
+		l.fail(now, layer.Errorf("state", "%d processor outages have ended with no Ready", maxAwaited))
+		return
+	}
+	l.awaited, l.readyTimer = append(l.awaited, s), now.Add(l.cfg.T7)
+	l.sendStatus(dataStream, s)
 }
 
 // resynchronise handles the Ready that ends a processor outage. What the peer discarded is sent again.
 func (l *Link) resynchronise(now time.Time, bsn uint32) {
-	if !l.recovering && !l.confirming {
+	if len(l.awaited) == 0 {
 		return
 	}
 	if !l.queue.acknowledge(bsn) {
 		l.fail(now, layer.Errorf("BSN", "%d in a Ready is outside %d to %d", bsn, l.queue.base, l.queue.fsn()))
 		return
 	}
-	if l.queue.sent = 0; l.recovering {
-		l.recovering = false
-		l.sendStatus(dataStream, Ready)
-	} else {
-		l.confirming = false
+	answered := l.awaited[0]
+	if l.awaited = l.awaited[1:]; len(l.awaited) == 0 {
+		l.queue.sent, l.readyTimer = 0, time.Time{}
 	}
-	if !l.confirming {
-		l.readyTimer = time.Time{}
+	if answered == ProcessorRecovered {
+		l.sendStatus(dataStream, Ready)
 	}
 }

@@ -47,8 +47,8 @@ type conditions struct {
 	peerEmergency, peerReady  bool
 	busy, peerBusy, congested bool
 	outage, peerOutage        bool
-	recovering, confirming    bool    // Ready is awaited: for our Processor Recovered, and for our answer to the peer's
-	held                      []entry // received during our outage
+	awaited                   []Status // what we have sent to end an outage, in order; a Ready will answer each
+	held                      []entry  // received during our outage
 }
 
 var _ mtp3.Level2 = (*Link)(nil)

@@ -51,7 +51,7 @@ func (l *Link) transmit(now time.Time) {
 	l.checkCongestion(now)
 }
 
-func (l *Link) suspended() bool { return l.peerBusy || l.peerOutage || l.recovering || l.confirming }
+func (l *Link) suspended() bool { return l.peerBusy || l.peerOutage || len(l.awaited) > 0 }
 
 // t7 runs for each message, so it is that of the oldest (§4.2.1).
 func (l *Link) t7() time.Time {
@@ -78,7 +78,7 @@ func (l *Link) checkCongestion(now time.Time) {
 
 // sendAcknowledgement sends empty User Data, unless a message has carried the BSN already (§4.2.1).
 func (l *Link) sendAcknowledgement() {
-	if l.state == StateInService && l.acknowledged != l.accepted && !l.busy && !l.recovering {
+	if l.state == StateInService && l.acknowledged != l.accepted && !l.busy && len(l.awaited) == 0 {
 		l.send(dataStream, Message{Type: UserData})
 	}
 }
