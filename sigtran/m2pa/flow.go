@@ -87,7 +87,7 @@ func (l *Link) resynchronise(now time.Time, bsn uint32) {
 	if len(l.awaited) == 0 {
 		return
 	}
-	if !l.queue.acknowledge(bsn) {
+	if !l.queue.acknowledge(bsn) && !l.queue.passed(bsn) { // the other stream may have brought a later BSN
 		l.fail(now, layer.Errorf("BSN", "%d in a Ready is outside %d to %d", bsn, l.queue.base, l.queue.fsn()))
 		return
 	}

@@ -19,6 +19,9 @@ type queue struct {
 // fsn returns the number of the last message sent.
 func (q *queue) fsn() uint32 { return (q.base + uint32(q.sent)) & sequenceMask }
 
+// passed reports whether a later message than this has been acknowledged.
+func (q *queue) passed(bsn uint32) bool { return (q.base-bsn)&sequenceMask <= MaxQueued }
+
 func (q *queue) waiting() bool { return q.sent < len(q.entries) }
 
 // next returns the first message that is waiting, which now counts as sent.
