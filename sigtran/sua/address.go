@@ -96,9 +96,12 @@ func (a *Address) append(w *ua.Builder, tag ua.Tag) {
 	w.Param(tag, b)
 }
 
+// appendPart counts the padding in the length, as a title's filler (§3.10.2.3) or a name's further
+// terminators. OsmoSTP cannot find the next part otherwise.
 func appendPart(b []byte, tag ua.Tag, value []byte) []byte {
-	b = binary.BigEndian.AppendUint32(b, uint32(tag)<<16|uint32(4+len(value)))
-	return append(append(b, value...), "\x00\x00\x00"[:-len(value)&3]...)
+	filler := "\x00\x00\x00"[:-len(value)&3]
+	b = binary.BigEndian.AppendUint32(b, uint32(tag)<<16|uint32(4+len(value)+len(filler)))
+	return append(append(b, value...), filler...)
 }
 
 // address reads a mandatory address.

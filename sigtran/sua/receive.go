@@ -30,7 +30,7 @@ func (l *Link) deliver(now time.Time, m ua.Message) error {
 }
 
 func (l *Link) receiveUnitdata(now time.Time, m ua.Message) error {
-	if err := l.asp.Admit(m); err != nil {
+	if err := l.asp.Admit(l.lastContext(m)); err != nil {
 		return err
 	}
 	u, err := ParseUnitdata(m)
@@ -60,6 +60,19 @@ func (l *Link) receiveUnitdata(now time.Time, m ua.Message) error {
 		l.reply(m, u.Append)
 	}
 	return layer.Errorf("Data", "%d octets are more than SCCP can carry", len(message.Data))
+}
+
+// lastContext returns a message that names the last of m's routing contexts. OsmoSTP adds the right one
+// after a first of 0.
+func (l *Link) lastContext(m ua.Message) ua.Message {
+	w := l.out.Start(m.Type)
+	for tag, value := range m.Params() {
+		if tag == ua.TagRoutingContext {
+			w.Start(m.Type).Param(tag, value)
+		}
+	}
+	only, _ := ua.Parse(w.Bytes())
+	return only
 }
 
 // sender returns the point code of the peer, for a message that names none.
