@@ -4,6 +4,7 @@ package interop
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 	"slices"
 	"testing"
@@ -28,6 +29,8 @@ const (
 type aspLink interface {
 	Start(now time.Time)
 	Stop(now time.Time)
+	Deactivate(now time.Time, contexts ...uint32)
+	Activate(now time.Time, contexts ...uint32)
 	State() ua.State
 	Receive(now time.Time, stream uint16, message []byte) error
 	Reaches(dpc mtp3.PointCode) (bool, error)
@@ -163,15 +166,18 @@ func TestOsmoSTPReportsDestinationsOverSUA(t *testing.T) {
 		return
 	}
 	proctest.Start(t, "osmo-stp", "-c", "testdata/stp-sua.cfg")
-	near := dialPoint(t, suaPoint)
-	reached := func() bool { _, err := near.link.Reaches(m3uaPoint); return err == nil }
-	paused := func() bool { _, err := near.link.Reaches(m3uaPoint); return errors.Is(err, m3ua.ErrUnavailable) }
-	near.link.Audit(m3uaPoint)
-	near.until("the audit is answered with DUNA", paused)
-	far := dialPoint(t, m3uaPoint)
-	near.until("DAVA", reached)
-	far.link.Stop(time.Now())
-	near.until("DUNA", paused)
+	const nowhere = 77
+	near, far := dialPoint(t, suaPoint), dialPoint(t, m3uaPoint)
+	await := func(pc mtp3.PointCode, want error) {
+		near.until(fmt.Sprint("point code ", pc, " gives ", want), func() bool { _, err := near.link.Reaches(pc); return errors.Is(err, want) })
+	}
+	near.link.Audit(nowhere)
+	await(nowhere, m3ua.ErrUnavailable)
+	far.link.Deactivate(time.Now())
+	far.until("the ASP is inactive", func() bool { return far.link.State() == ua.Inactive })
+	await(m3uaPoint, m3ua.ErrUnavailable)
+	far.link.Activate(time.Now())
+	await(m3uaPoint, nil)
 	near.link.Stop(time.Now())
 	near.until("the ASP is down", func() bool { return near.closed })
 }
