@@ -5,7 +5,11 @@ import (
 	"math/bits"
 	"net/netip"
 
+	"github.com/spbridge/spbridge/sigtran/iua"
+	"github.com/spbridge/spbridge/sigtran/m2pa"
+	"github.com/spbridge/spbridge/sigtran/m2ua"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/sua"
 	"github.com/spbridge/spbridge/x25/xot"
 )
 
@@ -29,8 +33,10 @@ const (
 
 // The adaptation layers, by their payload protocol identifiers and by their ports.
 var (
-	payloadLayers = map[uint32]Layer{1: IUA, 2: M2UA, m3ua.PayloadProtocol: M3UA, 4: SUA, 5: M2PA}
-	portLayers    = map[uint16]Layer{9900: IUA, 2904: M2UA, m3ua.Port: M3UA, 14001: SUA, 3565: M2PA, xot.Port: XOT}
+	payloadLayers = map[uint32]Layer{
+		iua.PayloadProtocol: IUA, m2ua.PPID: M2UA, m3ua.PayloadProtocol: M3UA, sua.PayloadProtocol: SUA, m2pa.PayloadProtocol: M2PA,
+	}
+	portLayers = map[uint16]Layer{iua.Port: IUA, m2ua.Port: M2UA, m3ua.Port: M3UA, sua.Port: SUA, m2pa.Port: M2PA, xot.Port: XOT}
 )
 
 func layerByPort(a, b uint16) Layer {

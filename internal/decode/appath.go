@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
@@ -22,13 +23,16 @@ type PathMessage struct {
 	FromCaller bool // if Call.SetUpSeen
 }
 
+// lineLayers are those that may have AP path above them.
+var lineLayers = []capture.Layer{capture.LAPB, capture.XOT, capture.IUA, capture.X25, capture.APPath}
+
 // ReadPaths calls handle with each whole AP-path message of a capture, until it returns an error. What TCP,
 // LAPB and X.25 retransmitted comes once. Unless warn is nil, it is told of whatever may have cost a message.
 func ReadPaths(input io.Reader, warn func(string), handle func(PathMessage) error) error {
 	d := New(nil, warn)
 	defer d.Flush()
 	return capture.Read(input, capture.Options{Warn: warn}, func(in *capture.Message) error {
-		if in.Layer != capture.LAPB && in.Layer != capture.XOT && in.Layer != capture.X25 && in.Layer != capture.APPath {
+		if !slices.Contains(lineLayers, in.Layer) {
 			return nil
 		}
 		m := d.Decode(in)

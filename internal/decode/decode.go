@@ -8,6 +8,7 @@ package decode
 import (
 	"encoding/binary"
 	"fmt"
+	"hash/maphash"
 	"strings"
 
 	"github.com/spbridge/spbridge/internal/capture"
@@ -36,6 +37,9 @@ type Decoder struct {
 	numbered  int                     // calls so far
 	warn      func(string)
 
+	associations *lru.Table[uint64, uint64] // that each flow of IUA is a direction of
+	seed         maphash.Seed
+
 	in      *capture.Message
 	out     *Message
 	summary []string
@@ -48,6 +52,7 @@ func New(variant *mtp3.Variant, warn func(string)) *Decoder {
 	d := &Decoder{warn: warn, forms: lru.New[uint64, form](linkBudget, nil), links: lru.New[uint64, *link](linkBudget, nil)}
 	d.calls, d.segments = lru.New[callKey](callBudget, d.abandonCall), lru.New[segmentKey](segmentBudget, d.abandonSegments)
 	d.restarted = lru.New[uint64, int](linkBudget, nil)
+	d.associations, d.seed = lru.New[uint64, uint64](linkBudget, nil), maphash.MakeSeed()
 	if variant != nil {
 		d.given = formOf(*variant)
 	}

@@ -21,6 +21,10 @@ const (
 	itu   = " 83 56C44850" + udt   // 291 to 1110
 	ttc   = " 03 56C4238105" + udt // 33059 to 50262
 
+	suaAddresses = " 01020018 00020003 80020008 00008123 80030008 000000F4" +
+		" 01030020 00010005 8001000E 00000004 03000104 2103 0000 80030008 000000F4"
+	cldt = "01000701 0000007C 00060008 00000007 01150008 00000081" + suaAddresses + " 01160008 00000005 010B0021" + begin + " 000000"
+
 	cratSummary  = "CRAT path=5 counter=0 class=6 abcd"
 	beginSummary = "Begin otid=01020304 | Invoke DCRT id=1 service_class=02 abcd"
 	udtSummary   = "UDT ssn=244 > ssn=244 | " + beginSummary
@@ -51,14 +55,23 @@ var samples = []struct {
 	{capture.M3UA, "01000901 0000001C 02070014 020A0008 00000001 020B0008 00000123", "M3UA REG REQ dpc=291"},
 	{capture.M2UA, "01000601 0000003C 03000032" + itu + " 0000", "M2UA DATA | 291 > 1110 | " + udtSummary},
 	{capture.M2UA, "01000601 0000003C 03010034 80" + ttc, "M2UA DATA | 33059 > 50262 | " + udtSummary},
+	{capture.M2UA, "0100060B 00000028 00010008 00000002 03060008 00000001 03080008 00000000 03070008 0000007F",
+		"M2UA Data Retrieval Confirm interface=2 action=BSN result=0 sequence_number=127"},
 	{capture.M2PA, "01000B01 00000040 00000001 00000002 80" + ttc, "M2PA User Data bsn=1 fsn=2 | 33059 > 50262 | " + udtSummary},
 	{capture.M2PA, "01000B02 00000014 00FFFFFF 00FFFFFF 00000004", "M2PA Link Status ready"},
-	{capture.SUA, "01000701 00000008", "SUA CLDT"},
-	{capture.IUA, "01000505 00000010 00010008 00000002", "IUA Establish Request interface=2"},
+	{capture.M2PA, "01000B03 00000010 00*8", "data 01000b03000000100000000000000000  [error: m2pa: message type: 3 is not defined]"},
+	{capture.SUA, cldt, "SUA CLDT rc=7 ssn=244 > ssn=244 gt=123 | " + beginSummary},
+	{capture.SUA, "01000702 0000006C 01060008 00000101" + suaAddresses + " 010B0021" + begin + " 000000",
+		"SUA CLDR ssn=244 > ssn=244 gt=123 cause=1 (no translation for this specific address) | " + beginSummary},
+	{capture.SUA, "01000808 00000008", "SUA CODT"},
+	{capture.IUA, "01000505 00000018 00010008 00000002 00050008 00030000", "IUA Establish Request interface=2 sapi=0 tei=1"},
+	{capture.IUA, "0100050A 00000020 00010008 00000002 00050008 40030000 000F0008 00000001",
+		"IUA Release Indication interface=2 sapi=16 tei=1 reason=physical layer alarm"},
+	{capture.IUA, onDChannel(2, 1, "100100"+crat), "IUA Data Indication interface=2 sapi=16 tei=1 | X.25 Data channel=1 ps=0 pr=0 | " + cratSummary},
 	{capture.MTP2, "8182 2E" + itu + " FFFF", "291 > 1110 | " + udtSummary},
 	{capture.MTP2, "FFFF01 03", "MTP2 SIOS"},
 	{capture.MTP3, "81 56C44800 11 20 ABCD", "MTP3 SLTM 291 > 1110"},
-	{capture.MTP3, "01 56C4238100 00 23 1177", "MTP3 SRT 33059 > 50262"},
+	{capture.MTP3, "01 56C4238100 00 23 00 1177", "MTP3 SRT 33059 > 50262"},
 	{capture.MTP3, "85 56C44850 0100 1000", "ISUP 291 > 1110 | data 01001000"},
 	{capture.MTP3, "83 56C44850 01 010203 02 0204 02428E 0F01AA 00", "291 > 1110 | CR source=030201 called ssn=142 | data aa"},
 	{capture.SCCP, "09 00 030507 024201 024201 05 03F4230100", "UDT ssn=1 > ssn=1 | SCMG SST ssn=244 pc=291"},

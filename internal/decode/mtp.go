@@ -2,6 +2,7 @@ package decode
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -12,29 +13,14 @@ const (
 	mtp3Layer wire.Layer = "mtp3"
 )
 
-// Service indicators (Q.704 §14.2.1), and the headings of the test messages.
-const (
-	serviceManagement  mtp3.Service = 0
-	serviceSpecialTest mtp3.Service = 2
-	serviceISUP        mtp3.Service = 5
-
-	headingSLTM = 0x11
-	headingSLTA = 0x21
-	headingSRT  = 0x23
-	headingSRA  = 0x84
-)
+// serviceISUP is a service indicator (Q.704 §14.2.1).
+const serviceISUP mtp3.Service = 5
 
 var (
 	serviceNames = map[mtp3.Service]string{
 		0: "management", 1: "test", 2: "special test", 3: "SCCP", 4: "TUP", 5: "ISUP", 9: "B-ISUP", 13: "BICC", 14: "H.248",
 	}
 	linkStatusNames = map[byte]string{0: "SIO", 1: "SIN", 2: "SIE", 3: "SIOS", 4: "SIPO", 5: "SIB"}
-	testNames       = map[byte]string{headingSLTM: "SLTM", headingSLTA: "SLTA", headingSRT: "SRT", headingSRA: "SRA"}
-	managementNames = map[byte]string{
-		0x11: "COO", 0x21: "COA", 0x31: "XCO", 0x41: "XCA", 0x51: "CBD", 0x61: "CBA", 0x12: "ECO", 0x22: "ECA", 0x13: "RCT", 0x23: "TFC",
-		0x14: "TFP", 0x34: "TFR", 0x54: "TFA", 0x15: "RST", 0x25: "RSR", 0x16: "LIN", 0x26: "LUN", 0x36: "LIA", 0x46: "LUA",
-		0x56: "LID", 0x66: "LFU", 0x76: "LLT", 0x86: "LRT", 0x17: "TRA", 0x18: "DLC", 0x28: "CSS", 0x38: "CNS", 0x48: "CNP", 0x1A: "UPU",
-	}
 )
 
 // mtp2 reads a signal unit (Q.703 §2.2 and annex A), with or without its check bits.
@@ -80,21 +66,30 @@ func (d *Decoder) mtp3(b []byte, priority uint8) error {
 	if len(b) == 0 {
 		return mtp3Layer.Errorf("service information octet", "missing")
 	}
-	t, label := mtp3.Transfer{Service: mtp3.Service(b[0] & 0x0F), Network: b[0] >> 6}, b[1:]
-	if d.learnFromLabel(t.Service, label); len(label) < labelSizes[d.form] {
+	d.learnFromLabel(mtp3.Service(b[0]&0x0F), b[1:])
+	t, err := d.form.parseTransfer(b)
+	if err != nil {
 		d.data(b)
-		return mtp3Layer.Errorf("routing label", "cut short at %d octets", len(label))
+		return err
 	}
-	switch t.Data = label[labelSizes[d.form]:]; d.form {
-	case ttcForm:
-		t.DPC, t.OPC, t.SLS, t.Priority = mtp3.PointCode(le.Uint16(label)), mtp3.PointCode(le.Uint16(label[2:])), label[4]&0x0F, priority
-	case wideForm:
-		t.DPC, t.OPC, t.SLS = mtp3.PointCode(le.Uint32(label)&0xFFFFFF), mtp3.PointCode(le.Uint32(label[3:])&0xFFFFFF), label[6]
-	default:
-		word, mask := mtp3.PointCode(le.Uint32(label)), mtp3.ITU.MaxPointCode()
-		t.DPC, t.OPC, t.SLS = word&mask, word>>14&mask, uint8(word>>28)
+	if d.form == ttcForm {
+		t.Priority = priority
 	}
 	return d.transfer(t)
+}
+
+func (f form) parseTransfer(b []byte) (mtp3.Transfer, error) {
+	if f != wideForm {
+		return mtp3.ParseTransfer(f.variant(), b)
+	}
+	label := b[1:]
+	if len(label) < labelSizes[f] {
+		return mtp3.Transfer{}, mtp3Layer.Errorf("routing label", "cut short at %d octets", len(label))
+	}
+	return mtp3.Transfer{
+		Service: mtp3.Service(b[0] & 0x0F), Network: b[0] >> 6, SLS: label[6], Data: label[labelSizes[f]:],
+		DPC: mtp3.PointCode(le.Uint32(label) & 0xFFFFFF), OPC: mtp3.PointCode(le.Uint32(label[3:]) & 0xFFFFFF),
+	}, nil
 }
 
 func (d *Decoder) transfer(t mtp3.Transfer) error {
@@ -113,7 +108,7 @@ func (d *Decoder) transfer(t mtp3.Transfer) error {
 	case t.Service == mtp3.SCCP:
 		d.layer(f, "", route)
 		return d.sccp(t)
-	case t.Service <= serviceSpecialTest:
+	case t.Service <= mtp3.SpecialTesting:
 		return d.network(f, t, route)
 	default:
 		d.layer(f, service, route)
@@ -122,22 +117,47 @@ func (d *Decoder) transfer(t mtp3.Transfer) error {
 	}
 }
 
-// network names a management or test message, which TTC has behind a spare octet.
+// network reads a management or test message. Of one with 24-bit point codes, only the heading is known.
 func (d *Decoder) network(f Field, t mtp3.Transfer, route string) error {
-	b, names := t.Data, testNames
+	variant, heading := mtp3.ITU, t.Data
 	if d.form == ttcForm {
-		b = from(b, 1)
+		variant, heading = mtp3.TTC, from(t.Data, 1) // behind a spare octet
 	}
-	if len(b) == 0 {
+	m, err := mtp3.ParseMessage(variant, t.Service, t.Data)
+	if len(heading) == 0 {
 		d.layer(f, "MTP3", route)
-		return mtp3Layer.Errorf("heading", "missing")
+		return err
 	}
-	if t.Service == serviceManagement {
-		names = managementNames
-	}
-	name := nameIn(names, "heading", b[0])
+	name := strings.Replace(m.Heading.String(), "0x", "", 1)
 	f.add(text("type", key(name)))
-	f.addOctets("value", b[1:])
+	f.addOctets("value", heading[1:])
+	if d.form == wideForm {
+		err = nil
+	} else if err == nil {
+		d.describeNetwork(&f, &m)
+	}
 	d.layer(f, "MTP3 "+name, route)
-	return nil
+	return err
+}
+
+func (d *Decoder) describeNetwork(f *Field, m *mtp3.Message) {
+	if len(m.Destinations) > 0 {
+		all := list("destinations")
+		for _, pc := range m.Destinations {
+			all.add(d.pointCode("", pc))
+		}
+		f.add(all)
+	}
+	switch m.Heading {
+	case mtp3.COO, mtp3.COA, mtp3.XCO, mtp3.XCA:
+		f.add(number("fsn", m.Number))
+	case mtp3.CBD, mtp3.CBA:
+		f.add(number("changeback_code", m.Number))
+	case mtp3.TFC:
+		f.add(number("congestion_level", m.Level))
+	case mtp3.UPU:
+		f.add(number("user", m.User).noting(nameIn(serviceNames, "service", m.User)), number("cause", m.Cause))
+	default:
+		f.addOctets("pattern", m.Pattern)
+	}
 }

@@ -12,6 +12,8 @@ const (
 	maxNesting  = 2 // of parameters in parameters
 	shownValues = 8 // of a list, in a summary
 
+	otherParameters = "other_parameters"
+
 	tagM3UAData    ua.Tag = 0x0210
 	tagM2UAData    ua.Tag = 0x0300
 	tagM2UADataTTC ua.Tag = 0x0301
@@ -80,7 +82,7 @@ var (
 
 // parameters adds those of m to f. One that is unknown, misshapen or there twice goes into a list of others.
 func (d *Decoder) parameters(f *Field, m ua.Message, depth int) (details string) {
-	others := list("other_parameters")
+	others := list(otherParameters)
 	for tag, value := range m.Params() {
 		p, known := knownParameters[tag]
 		if p.shape == carried {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/spbridge/spbridge/internal/capture"
 	"github.com/spbridge/spbridge/internal/wire"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -36,29 +37,49 @@ func (d *Decoder) sccp(t mtp3.Transfer) error {
 	d.fit(&m.Called.PointCode, t)
 	d.fit(&m.Calling.PointCode, t)
 	f := group("sccp", text("type", key(name)))
-	called, to := d.address("called", &m.Called)
-	calling, origin := d.address("calling", &m.Calling)
-	details, returned := " "+origin+" > "+to, m.Type == sccp.UDTS || m.Type == sccp.XUDTS
-	if returned {
+	details := d.describeUnitdata(&f, &m, d.party("called", &m.Called), d.party("calling", &m.Calling))
+	d.layer(f, name, details)
+	return d.unitdata(&m, t)
+}
+
+// party is an address, with its part of a summary.
+type party struct {
+	Field
+	brief string
+}
+
+func (d *Decoder) party(name string, a *sccp.Address) (p party) {
+	p.Field, p.brief = d.address(name, a)
+	return p
+}
+
+func isReturned(m *sccp.Message) bool { return m.Type == sccp.UDTS || m.Type == sccp.XUDTS }
+
+func (d *Decoder) describeUnitdata(f *Field, m *sccp.Message, called, calling party) (details string) {
+	if details = " " + calling.brief + " > " + called.brief; isReturned(m) {
 		f.add(number("return_cause", m.Cause).noting(m.Cause.String()))
 		details += " cause=" + m.Cause.String()
 	} else {
 		f.add(number("class", bit(m.InSequence)), flag("return_on_error", m.ReturnOnError))
 	}
-	if m.Type == sccp.XUDT || m.Type == sccp.XUDTS {
+	if (m.Type == sccp.XUDT || m.Type == sccp.XUDTS) && (m.Hops != 0 || d.in.Layer != capture.SUA) { // SUA need not count them
 		f.add(number("hops", m.Hops))
 	}
-	f.add(called, calling)
-	whole := !m.Segmented || m.Segment.First && m.Segment.Remaining == 0
+	f.add(called.Field, calling.Field)
 	if s := m.Segment; m.Segmented {
 		f.add(group("segment", flag("first", s.First), number("remaining", s.Remaining), number("reference", s.Reference)))
 		details += fmt.Sprintf(" segment remaining=%d", s.Remaining)
 	}
-	switch d.layer(f, name, details); {
-	case !whole && returned: // only the first segment comes back
+	return details
+}
+
+// unitdata goes on to the data of a message, once that is whole.
+func (d *Decoder) unitdata(m *sccp.Message, t mtp3.Transfer) error {
+	switch whole := !m.Segmented || m.Segment.First && m.Segment.Remaining == 0; {
+	case !whole && isReturned(m): // only the first segment comes back
 		d.data(m.Data)
-	case whole || d.reassemble(t, &m):
-		return d.subsystem(&m, t, returned)
+	case whole || d.reassemble(t, m):
+		return d.subsystem(m, t, isReturned(m))
 	}
 	return nil
 }

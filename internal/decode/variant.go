@@ -106,12 +106,14 @@ func makesSense(service mtp3.Service, f form, b []byte) bool {
 		return err == nil || isConnectionOriented(b)
 	case service == serviceISUP:
 		return isISUP(b[2:])
-	case service > serviceSpecialTest:
+	case service != mtp3.Testing && service != mtp3.SpecialTesting:
 		return false
 	case f == ttcForm:
-		return b[0] == 0 && service != serviceManagement && len(b) == 4 && (b[1] == headingSRT || b[1] == headingSRA)
+		m, err := mtp3.ParseMessage(mtp3.TTC, service, b)
+		return err == nil && b[0] == 0 && len(b) == 5 && (m.Heading == mtp3.SRT || m.Heading == mtp3.SRA)
 	default:
-		return service != serviceManagement && (b[0] == headingSLTM || b[0] == headingSLTA) && len(b) == 2+int(b[1]>>4)
+		m, err := mtp3.ParseMessage(mtp3.ITU, service, b)
+		return err == nil && len(b) == 2+len(m.Pattern) && (m.Heading == mtp3.SLTM || m.Heading == mtp3.SLTA)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -22,7 +23,10 @@ var agreed = [][2]string{
 	{"m2ua.message_class", "m2ua.message_class"}, {"m2ua.message_type", "m2ua.message_type"},
 	{"sua.message_class", "sua.message_class"}, {"sua.message_type", "sua.message_type"},
 	{"iua.message_class", "iua.message_class"}, {"iua.message_type", "iua.message_type"},
-	{"m2pa.type", "m2pa.message_type"}, {"m2pa.fsn", "m2pa.fsn"},
+	{"m2pa.type", "m2pa.message_type"}, {"m2pa.fsn", "m2pa.fsn"}, {"m2pa.bsn", "m2pa.bsn"},
+	{"iua.dlci_tei", "iua.tei"}, {"iua.dlci_gsm_sapi", "iua.sapi"},
+	{"sua.destination.ssn", "sua.called.ssn"}, {"sua.source.ssn", "sua.calling.ssn"},
+	{"sua.destination.point_code", "sua.called.pc"}, {"sua.source.point_code", "sua.calling.pc"},
 	{"mtp3.opc", "mtp3.opc"}, {"mtp3.dpc", "mtp3.dpc"},
 	{"sccp.called.ssn", "sccp.called.ssn"}, {"sccp.calling.ssn", "sccp.calling.ssn"},
 	{"sccp.called.pc", "sccp.called.pc"}, {"sccp.calling.pc", "sccp.calling.pc"},
@@ -90,6 +94,13 @@ func wiresharksFrames(c capture) (frames []map[string][]string) {
 		}
 		for _, ssn := range []string{"sccp.called.ssn", "sccp.calling.ssn"} { // zero is none
 			frame[ssn] = slices.DeleteFunc(frame[ssn], func(s string) bool { return s == "0" })
+		}
+		for _, values := range [][]string{frame["iua.dlci_tei"], frame["iua.dlci_gsm_sapi"]} { // in hex
+			for i, value := range values {
+				n, err := strconv.ParseUint(value, 0, 8)
+				check(c.T, err)
+				values[i] = fmt.Sprint(n)
+			}
 		}
 		frames = append(frames, frame)
 	}

@@ -9,8 +9,8 @@ import (
 
 // What IANA has assigned to M2PA.
 const (
-	PPID = 5 // SCTP's payload protocol identifier
-	Port = 3565
+	PayloadProtocol = 5 // in SCTP
+	Port            = 3565
 )
 
 const (
