@@ -94,11 +94,12 @@ func segments(m sccp.Message, v mtp3.Variant, reference uint32) (all [][]byte) {
 	m.Hops, m.Data = cmp.Or(m.Hops, maxHops), nil
 	empty, _ := m.Append(nil)
 	room := min(v.MaxData()-len(empty), math.MaxUint8-int(empty[optionalPointer]))
-	if returned { // the start of its data is enough to know it by (Q.714 §4.2)
+	switch {
+	case returned: // the start of its data is enough to know it by (Q.714 §4.2)
 		data = data[:min(len(data), room)]
-	} else if len(data) > room*(maxRemaining+1) {
+	case len(data) > room*(maxRemaining+1):
 		return nil
-	} else {
+	default:
 		m.Segment.Remaining = uint8((len(data) - 1) / room)
 	}
 	for m.Data = range slices.Chunk(data, room) {
