@@ -54,7 +54,7 @@ func (t *terminal) retrieved(now time.Time, i mtp3.Indication) {
 // handOver gives the ASP what level 2 had, and then what it never took. M2UA cannot say that only some are
 // missing, so then the ASP gets the rest, and the owner hears of the loss.
 func (t *terminal) handOver(now time.Time, err error) {
-	l, messages := t.retrieval.asker, append(t.retrieval.messages, t.backlog...)
+	l, messages := t.retrieval.asker, slices.Concat(t.retrieval.messages, t.backlog)
 	t.retrieval, t.backlog = retrieval{}, nil
 	switch {
 	case l.State() != ua.Active:
