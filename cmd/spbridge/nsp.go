@@ -4,10 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/urfave/cli/v2"
 
 	"github.com/spbridge/spbridge/internal/config"
@@ -43,6 +47,9 @@ func nspCommand() *cli.Command {
 			choice(&uplink.Options.TrafficMode, "traffic-mode", "", "how the ASPs of a server share its traffic", config.TrafficModes),
 			option(&uplink.Options.ASPID.ID, "asp-id", "", "come up with ASP identifier `N`", between[uint32](0, math.MaxUint32)),
 			&cli.BoolFlag{Name: "register", Destination: &uplink.Register, Usage: "register the point code as a routing key, to get a routing context"},
+			&cli.StringFlag{Name: "adjacent", Usage: "with m2ua or m2pa, the point `CODE` at the link's far end", DefaultText: "33059, or 291 for itu"},
+			option(&uplink.SLC, "slc", "0", "with m2ua or m2pa, the link's code `N`", between[uint8](0, 15)),
+			option(&uplink.Interface, "interface-id", "1", "with m2ua, the link's number or text `ID`", parseInterface),
 			choice(&node.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			&cli.StringFlag{Name: "point-code", Usage: "the NSP's own point `CODE`", DefaultText: "50262, or 1110 for itu"},
 			option(&node.SSN, "ssn", "244", "its subsystem `N`", between[uint8](2, math.MaxUint8)),
@@ -99,9 +106,39 @@ func completeNode(c *cli.Context, node *ss7.Config, u ss7.Uplink, udpPort uint16
 		u.SCTP.LocalUDPPort = udpPort
 	}
 	u.Options.Context.Present, u.Options.ASPID.Present = c.IsSet("routing-context"), c.IsSet("asp-id")
+	if err := completeProtocol(c, &u, node.Variant); err != nil {
+		return err
+	}
 	node.Uplinks = []ss7.Uplink{u}
 	if _, node.PointCode = sim.PointCodes(node.Variant); c.IsSet("point-code") {
 		node.PointCode, err = node.Variant.Notation().Parse(c.String("point-code"))
 	}
 	return cmp.Or(err, u.Protocol.Check(u.Listen), u.Protocol.Check(u.Connect), u.Protocol.Check(u.Bind))
+}
+
+// completeProtocol refuses the flags of other protocols, and gives a link its adjacent point.
+func completeProtocol(c *cli.Context, u *ss7.Uplink, v mtp3.Variant) (err error) {
+	link, hasASP := u.Adaptation.IsLink(), u.Adaptation != ss7.M2PA
+	fits := map[string]bool{
+		"adjacent": link, "slc": link, "interface-id": u.Adaptation == ss7.M2UA,
+		"routing-context": !link, "register": !link, "traffic-mode": hasASP, "asp-id": hasASP,
+	}
+	for _, name := range slices.Sorted(maps.Keys(fits)) {
+		if c.IsSet(name) && !fits[name] {
+			return fmt.Errorf("--%s does not go with --protocol %v", name, u.Adaptation)
+		}
+	}
+	if c.IsSet("adjacent") {
+		u.Adjacent, err = v.Notation().Parse(c.String("adjacent"))
+	} else if link {
+		u.Adjacent, _ = sim.PointCodes(v)
+	}
+	return err
+}
+
+func parseInterface(s string) (ss7.Interface, error) {
+	if id, err := strconv.ParseUint(s, 10, 32); err == nil {
+		return ss7.Interface{ID: uint32(id)}, nil
+	}
+	return config.NameInterface(s)
 }

@@ -128,6 +128,7 @@ func Parse(path string, content []byte) (*Config, error) {
 	r.readTerminals()
 	r.readLegacyNSPs()
 	r.chooseServicePoints(r.readServicePoints())
+	r.formLinkSets()
 	r.readInbound()
 	r.readRestart()
 	r.readConsole()

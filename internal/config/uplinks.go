@@ -38,16 +38,19 @@ func (r *reader) readUplinks() {
 		if set(t, "adjacent", &u.Adjacent, digits(r.notation.Parse)) && u.Adjacent == r.Node.PointCode {
 			t.mistake("adjacent", "is the gateway's own; give the point code of the uplink's far end")
 		}
-		readASP(t, &u.Options)
-		r.readM3UA(t, &u)
+		if refuseOtherProtocols(t, u.Adaptation); u.Adaptation.IsLink() {
+			readSignallingLink(t, &u)
+		} else {
+			readContexts(t, &u.Options)
+			readASP(t, &u.Options)
+			r.readRouting(t, &u)
+		}
 		r.checkUplink(t, &u)
 		r.Node.Uplinks = append(r.Node.Uplinks, u)
 	}
 }
 
-// readASP reads the settings of what the adaptation layers share.
-func readASP(t *table, o *ua.Options) {
-	o.Heartbeat = ss7.DefaultHeartbeat
+func readContexts(t *table, o *ua.Options) {
 	if set(t, "role", &o.Role, oneOf(uplinkRoles)) {
 		if o.Role == ua.ASP && t.has("listen") || o.Role == ua.SGP && !t.has("listen") {
 			t.mistake("role", `an uplink is an "asp" if it connects and an "sgp" if it listens; leave the key out`)
@@ -61,13 +64,19 @@ func readASP(t *table, o *ua.Options) {
 	if len(contexts) > ua.MaxContexts || len(slices.Compact(slices.Sorted(slices.Values(contexts)))) < len(contexts) {
 		t.mistake("routing_context", "give each context once, and at most %d", ua.MaxContexts)
 	}
+}
+
+// readASP reads the settings of what the adaptation layers share.
+func readASP(t *table, o *ua.Options) {
+	o.Heartbeat = ss7.DefaultHeartbeat
 	set(t, "traffic_mode", &o.TrafficMode, oneOf(TrafficModes))
 	o.ASPID.Present = set(t, "asp_id", &o.ASPID.ID, anyWord)
 	set(t, "heartbeat", &o.Heartbeat, heartbeat)
 	set(t, "t_ack", &o.Ack, duration(100*time.Millisecond, 20*time.Second))
 }
 
-func (r *reader) readM3UA(t *table, u *ss7.Uplink) {
+// readRouting reads what M3UA and SUA have beyond that.
+func (r *reader) readRouting(t *table, u *ss7.Uplink) {
 	u.Appearance.Present = set(t, "network_appearance", &u.Appearance.ID, anyWord)
 	set(t, "register", &u.Register, boolean)
 	set(t, "accept_keys", &u.Registration, oneOf(registrations))

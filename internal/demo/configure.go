@@ -57,6 +57,10 @@ func (s *site) configure(file string) (*config.Config, error) {
 		u, more := ss7.Uplink{Name: "toward " + name, Adaptation: s.Protocol, Protocol: s.Transport, Listen: []string{at.String()}}, ""
 		if s.Protocol.IsLink() {
 			u.Adjacent, u.SLC, more = own, uint8(i), fmt.Sprint("\nslc = ", i)
+			u.Interface.ID, u.Timers = ss7.DefaultInterface, quickProving
+		}
+		if s.Protocol == ss7.M2PA {
+			more += "\n" + quickProvingKey
 		}
 		if s.Transport == transport.SCTPOverUDP {
 			u.SCTP.LocalUDPPort, more = at.Port(), more+fmt.Sprint("\nudp_port = ", at.Port())

@@ -14,6 +14,7 @@ import (
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/ase"
+	"github.com/spbridge/spbridge/sigtran/m2pa"
 	"github.com/spbridge/spbridge/x25"
 )
 
@@ -25,6 +26,11 @@ const (
 )
 
 var calling, _ = x25.ParseAddress(callingAddress)
+
+// An M2PA link is proved for less time than on a real network, where it takes seconds.
+const quickProvingKey = `m2pa = { t4 = "50ms", t4_emergency = "50ms" }`
+
+var quickProving = m2pa.Timers{T4Normal: 50 * time.Millisecond, T4Emergency: 50 * time.Millisecond}
 
 const configuration = `
 node = { variant = "%v", point_code = %d }
@@ -69,7 +75,10 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	own, nsp := sim.PointCodes(s.Variant)
 	s.nsp, err = sim.StartNSP(s.Loop, s.Sockets, s.Log, ss7.Config{
 		Variant: s.Variant, PointCode: nsp, SSN: ase.SSN,
-		Uplinks: []ss7.Uplink{{Name: "gateway", Adaptation: s.Protocol, Adjacent: own, Protocol: s.Transport, Listen: []string{freePort}}},
+		Uplinks: []ss7.Uplink{{
+			Name: "gateway", Adaptation: s.Protocol, Adjacent: own, Interface: ss7.Interface{ID: ss7.DefaultInterface}, Timers: quickProving,
+			Protocol: s.Transport, Listen: []string{freePort},
+		}},
 	})
 	if err != nil {
 		return err
@@ -80,11 +89,14 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	if s.cable != nil {
 		carrier = fmt.Sprintf(`type = "serial", device = %q`, s.cable.Port(0))
 	}
-	var udp string
+	var more string
 	if port := s.nsp.UDPPort(); port != 0 {
-		udp = fmt.Sprint(", udp_port = ", port)
+		more = fmt.Sprint(", udp_port = ", port)
 	}
-	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Protocol, s.Transport, s.nsp.Addr(), udp, nsp))
+	if s.Protocol == ss7.M2PA {
+		more += ", " + quickProvingKey
+	}
+	cfg, err := config.Parse("demo", fmt.Appendf(nil, configuration, s.Variant, own, carrier, callingAddress, s.Protocol, s.Transport, s.nsp.Addr(), more, nsp))
 	if err != nil {
 		return err
 	}

@@ -18,7 +18,7 @@ const (
 )
 
 // Adaptations holds those that an uplink can speak, by the names that users give them.
-var Adaptations = map[string]Adaptation{"m3ua": M3UA}
+var Adaptations = map[string]Adaptation{"m3ua": M3UA, "sua": SUA, "m2ua": M2UA, "m2pa": M2PA}
 
 func (a Adaptation) String() string {
 	return [...]string{M3UA: "m3ua", SUA: "sua", M2UA: "m2ua", M2PA: "m2pa"}[a]

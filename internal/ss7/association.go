@@ -15,16 +15,17 @@ import (
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
-var errDisplaced = errors.New("the ASP had not come up, and its place was needed")
+var errDisplaced = errors.New("it had not come up, and its place was needed")
 
 // association joins one connection of an uplink to its adaptation layer.
 type association struct {
-	uplink *uplink
-	conn   transport.Conn
-	peer   netip.AddrPort
-	link   layer
-	router router // the link, unless that is a signalling link
-	timer  *loop.Timer
+	uplink     *uplink
+	conn       transport.Conn
+	peer       netip.AddrPort
+	link       layer
+	router     router // the link, if it is M3UA or SUA
+	signalling *link  // the link, if it is M2UA or M2PA
+	timer      *loop.Timer
 
 	condition status.Condition
 	trouble   error       // why it is not active, if that is known
@@ -39,15 +40,21 @@ func (u *uplink) associate(now time.Time, c transport.Conn) {
 	n := u.node
 	a := &association{uplink: u, conn: c}
 	_, a.peer = c.Addrs()
-	a.router = a.newM3UA()
-	if a.link = a.router; u.pool == nil {
-		u.routes = append(u.routes, a.router)
+	patience := activationTime
+	switch u.Adaptation {
+	case M3UA:
+		a.routeBy(a.newM3UA())
+	case SUA:
+		a.routeBy(a.newSUA())
+	default:
+		a.signalling = a.newLink()
+		a.link, patience = a.signalling, activationTime+max(provingTime, u.Timers.T4Normal)
 	}
 	a.timer = n.loop.Watch(a.link)
 	u.associations = append(u.associations, a)
 	c.Start(a)
+	a.patience = n.loop.After(patience, a.overdue)
 	a.link.Start(now)
-	a.patience = n.loop.After(activationTime, a.overdue)
 	u.assess(now)
 }
 
@@ -104,6 +111,9 @@ func (a *association) end(now time.Time, cause error) {
 	u.associations = slices.DeleteFunc(u.associations, func(other *association) bool { return other == a })
 	a.report(now, report.Level(cause), "uplink disconnected", report.Cause(cause))
 	a.mourn(cause)
+	if a.signalling != nil {
+		u.routes = nil
+	}
 	u.node.withdraw(now, u, a.router)
 	u.redial()
 	u.release()

@@ -11,7 +11,6 @@ import (
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/wire"
-	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -27,13 +26,13 @@ var (
 	errLeft     = errors.New("the association was closed")
 )
 
-// moved notes why an ASP has left a higher state.
-func (a *association) moved(now time.Time, e m3ua.Event) {
-	a.left = a.receiving && e.Err != nil && a.uplink.onlyAnswers() || a.left && e.State != ua.Active
-	if a.trouble = e.Err; a.link.Standby() || a.left {
+// moved notes why an ASP or a link has left a higher state.
+func (a *association) moved(now time.Time, to ua.State, cause error, byPeer bool) {
+	a.left = byPeer && cause != nil && a.uplink.onlyAnswers() || a.left && to != ua.Active
+	if a.trouble = cause; a.link.Standby() || a.left {
 		a.trouble = nil
 	}
-	if e.State == ua.Active {
+	if to == ua.Active {
 		a.patience.Stop()
 	}
 	a.uplink.assess(now)
@@ -58,6 +57,10 @@ func (a *association) blame(now time.Time, err error) {
 func (a *association) overdue(now time.Time) {
 	switch request := a.link.Awaited(); {
 	case a.trouble != nil || a.link.Standby():
+	case a.signalling.pending():
+		a.trouble = fmt.Errorf("the peer is connected, but the link is still %v", a.signalling.state)
+	case a.uplink.Adaptation == M2PA:
+		a.trouble = errors.New("the peer is connected, but has not begun to align")
 	case request != 0:
 		a.trouble = fmt.Errorf("the peer is connected, but does not answer %v", request)
 	case a.link.State() == ua.Down:
@@ -181,6 +184,8 @@ func (u *uplink) judge() (health status.Health, state string, why error) {
 		return status.OK, "active", nil
 	case u.standby():
 		return status.OK, "standby", errStandby
+	case slices.ContainsFunc(u.associations, func(a *association) bool { return a.signalling.pending() }):
+		return status.Idle, "aligning", nil
 	case u.listens():
 		return status.Idle, "listening", cmp.Or(u.refusal, errNobody)
 	default:

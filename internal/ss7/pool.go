@@ -12,9 +12,16 @@ import (
 
 // pool is the application servers of a listening uplink, which make one route of its associations.
 type pool struct {
-	*m3ua.Pool
+	servers
 	uplink *uplink
 	timer  *loop.Timer
+}
+
+// servers is M3UA's pool or SUA's.
+type servers interface {
+	route
+	Deadline() time.Time
+	Advance(now time.Time)
 }
 
 // Keyed reports whether the uplink knows which point code is behind each ASP.
@@ -23,6 +30,9 @@ func (u *Uplink) Keyed() bool { return len(u.Nodes) > 0 || u.Registration != m3u
 // pools reports whether the settings say how the ASPs that connect belong together. If not, each stands alone.
 func (u *Uplink) pools() bool {
 	o := u.Options
+	if u.Adaptation.IsLink() {
+		return false
+	}
 	return u.Keyed() || o.Role != ua.DoubleIPSP && (o.Recovery > 0 || o.TrafficMode == ua.Override || o.TrafficMode == ua.Broadcast)
 }
 
@@ -38,8 +48,12 @@ func newPool(u *uplink) *pool {
 			cfg.Servers = append(cfg.Servers, m3ua.Server{ServerConfig: ua.ServerConfig{Context: context, TrafficMode: cfg.TrafficMode}})
 		}
 	}
-	p.Pool = m3ua.NewPool(cfg)
-	p.timer = u.node.loop.Watch(p.Pool)
+	if u.Adaptation == SUA {
+		p.servers = newSUAPool(cfg)
+	} else {
+		p.servers = m3ua.NewPool(cfg)
+	}
+	p.timer = u.node.loop.Watch(p.servers)
 	return p
 }
 

@@ -53,8 +53,14 @@ func (n *Node) Prepare(cfg Config) (*Change, error) {
 
 // keeps reports whether an uplink goes on with its associations.
 func (c *Change) keeps(u *uplink) bool {
+	if u.Adaptation.IsLink() && !slices.Equal(c.cfg.linkRoutes(), c.node.cfg.linkRoutes()) { // MTP3 is made anew
+		return false
+	}
 	return !u.retired && c.cfg.identity() == c.node.wanted && slices.ContainsFunc(c.cfg.Uplinks, func(settings Uplink) bool {
-		settings.Priority, settings.Reconnect, settings.Adjacent = u.Priority, u.Reconnect, u.Adjacent // no association depends on these
+		settings.Priority, settings.Reconnect = u.Priority, u.Reconnect // no association depends on these
+		if !u.Adaptation.IsLink() {
+			settings.Adjacent = u.Adjacent
+		}
 		return reflect.DeepEqual(settings, u.Uplink)
 	})
 }
@@ -169,7 +175,11 @@ func (c *Change) successor(old *uplink, settings Uplink) (u *uplink, what string
 
 // waitsFor reports whether another uplink has to close before this one can start.
 func (u *uplink) waitsFor(old *uplink) bool {
-	return old.retired && (old.Name == u.Name || old.holdsPortOf(u))
+	return old.retired && (old.Name == u.Name || old.holdsPortOf(u) || old.isSameLink(u))
+}
+
+func (u *uplink) isSameLink(other *uplink) bool {
+	return u.Adaptation.IsLink() && other.Adaptation.IsLink() && u.Adjacent == other.Adjacent && u.SLC == other.SLC
 }
 
 // assumeIdentity takes the wanted one once the old uplinks, whose answers are addressed to the old one, have

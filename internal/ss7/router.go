@@ -21,6 +21,12 @@ type router interface {
 	SetDestinations(points []mtp3.PointCode)
 }
 
+func (a *association) routeBy(r router) {
+	if a.link, a.router = r, r; a.uplink.pool == nil {
+		a.uplink.routes = append(a.uplink.routes, r)
+	}
+}
+
 func (a *association) newM3UA() router {
 	u, own := a.uplink, &a.uplink.node.cfg
 	cfg := m3ua.Config{
@@ -32,7 +38,7 @@ func (a *association) newM3UA() router {
 		cfg.Register, cfg.Keys = true, []m3ua.Key{{DPC: own.PointCode}}
 	}
 	if u.pool != nil {
-		cfg.Pool = u.pool.Pool
+		cfg.Pool, _ = u.pool.servers.(*m3ua.Pool)
 	}
 	return m3ua.NewLink(cfg)
 }
@@ -49,7 +55,7 @@ func (a *association) notify(now time.Time, e m3ua.Event) {
 		if e.State == ua.Active {
 			a.audit()
 		}
-		a.moved(now, e)
+		a.moved(now, e.State, e.Err, a.receiving)
 		n.reviewAll(now)
 	case m3ua.EventServer: // of the link's own pool, which the log has no need of
 		n.reviewAll(now)

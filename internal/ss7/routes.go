@@ -46,6 +46,7 @@ type routes struct {
 	known        []*destination // those configured, and then those heard from, oldest first
 	configured   int
 	shares       loadshare.Table[route] // for all others
+	level3       *level3                // once a signalling link has needed it
 	usable       []route                // scratch
 	opening      bool                   // the message in hand begins a dialogue
 	stopping     bool
@@ -149,7 +150,7 @@ func (r *routes) best(dpc mtp3.PointCode) ([]route, error) {
 				why = err
 			case err == nil && cost < least:
 				least, r.usable = cost, append(r.usable[:0], way)
-			case err == nil && cost == least:
+			case err == nil && cost == least && !slices.Contains(r.usable, way): // links have theirs in common
 				r.usable = append(r.usable, way)
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/m2pa"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sctp"
@@ -41,8 +42,11 @@ type Uplink struct {
 	SCTP                  sctp.Options
 	Reconnect             time.Duration
 	Priority              uint8          // it is used only while none with a lower one reaches the destination
-	Adjacent              mtp3.PointCode // the point at its far end, where an MRVT goes first; zero if not known
-	SLC                   uint8          // of a signalling link, within the set of those with its Adjacent
+	Adjacent              mtp3.PointCode // the point at its far end, which a link needs; zero if not known
+
+	SLC       uint8     // of a signalling link, within the set of those with its Adjacent
+	Interface Interface // M2UA's
+	Timers    m2pa.Timers
 
 	Options    ua.Options // one that listens turns the role ASP into SGP, and IPSP into PassiveIPSP
 	Appearance ua.Optional
@@ -188,8 +192,12 @@ func (u *uplink) accept(now time.Time, c transport.Conn) {
 		refuse("the source is not in the uplink's allow list")
 		return
 	}
-	if len(u.associations) == maxAssociations { // silent ones must not keep a real peer out
-		oldest := slices.IndexFunc(u.associations, func(a *association) bool { return a.link.State() == ua.Down })
+	most, spared := maxAssociations, ua.Inactive
+	if u.Adaptation.IsLink() {
+		most, spared = 1, ua.Active
+	}
+	if len(u.associations) == most { // silent ones must not keep a real peer out
+		oldest := slices.IndexFunc(u.associations, func(a *association) bool { return a.link.State() < spared })
 		if oldest < 0 {
 			refuse("the uplink has too many associations")
 			return

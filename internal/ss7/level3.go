@@ -1,0 +1,167 @@
+package ss7
+
+import (
+	"errors"
+	"log/slog"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/deadline"
+	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/ua"
+)
+
+// level3 is the node's own MTP3, which makes one route of all its signalling links. It also drives their
+// level 2, as a changeover needs that after the association has gone.
+type level3 struct {
+	node   *routes
+	mtp    *mtp3.Node
+	timer  *loop.Timer
+	links  []*link
+	routes []mtp3.Route
+	of     identity
+}
+
+// linkRoutes returns none if the link sets are all alike, so that MTP3 reaches any point by them.
+func (c *Config) linkRoutes() (all []mtp3.Route) {
+	sets := map[mtp3.PointCode]uint8{}
+	for _, u := range c.Uplinks {
+		if u.Adaptation.IsLink() {
+			sets[u.Adjacent] = u.Priority
+		}
+	}
+	alike := len(slices.Compact(slices.Collect(maps.Values(sets)))) <= 1
+	for _, d := range c.Destinations {
+		before := len(all)
+		for _, via := range slices.Sorted(maps.Keys(sets)) {
+			if slices.ContainsFunc(c.Uplinks, func(u Uplink) bool { return u.Adaptation.IsLink() && u.Adjacent == via && d.Uses(u.Name) }) {
+				all = append(all, mtp3.Route{Destination: d.PointCode, Via: via, Priority: sets[via]})
+			}
+		}
+		alike = alike && (len(all) == before || len(all) == before+len(sets))
+	}
+	if alike {
+		return nil
+	}
+	return all
+}
+
+// currentLevel3 returns the one for the present configuration. An earlier one lasts as long as its links.
+func (r *routes) currentLevel3() *level3 {
+	wanted := r.cfg.linkRoutes()
+	if m := r.level3; m != nil && m.of == r.cfg.identity() && slices.Equal(m.routes, wanted) {
+		return m
+	}
+	m := &level3{node: r, routes: wanted, of: r.cfg.identity()}
+	m.mtp = mtp3.NewNode(mtp3.Config{
+		Variant: r.cfg.Variant, PointCode: r.cfg.PointCode, Network: r.cfg.Network,
+		Routes: wanted, Destinations: r.cfg.pointCodes(), Notify: m.notify,
+	})
+	r.level3, m.timer = m, r.loop.Watch(m)
+	return m
+}
+
+// Reaches implements route.
+func (m *level3) Reaches(dpc mtp3.PointCode) (restricted bool, err error) {
+	restricted, err = m.mtp.Reaches(dpc)
+	return restricted, asRouteError(err)
+}
+
+// Transfer implements route.
+func (m *level3) Transfer(t mtp3.Transfer) error {
+	m.timer.Touch()
+	return asRouteError(m.mtp.Transfer(m.node.loop.Now(), t))
+}
+
+// unavailableError gives MTP3's error the meaning of M3UA's.
+type unavailableError struct{ error }
+
+func (unavailableError) Is(target error) bool { return target == m3ua.ErrUnavailable }
+
+func asRouteError(err error) error {
+	switch {
+	case errors.Is(err, mtp3.ErrCongested):
+		return ua.ErrCongested
+	case errors.Is(err, mtp3.ErrUnavailable):
+		return unavailableError{err}
+	default:
+		return err
+	}
+}
+
+// Deadline implements [loop.Machine].
+func (m *level3) Deadline() time.Time {
+	if len(m.links) == 0 {
+		return time.Time{}
+	}
+	first := m.mtp.Deadline()
+	for _, l := range m.links {
+		for _, part := range l.parts {
+			first = deadline.Earliest(first, part.Deadline())
+		}
+	}
+	return first
+}
+
+// Advance implements [loop.Machine].
+func (m *level3) Advance(now time.Time) {
+	for _, l := range slices.Clone(m.links) {
+		for _, part := range l.parts {
+			part.Advance(now)
+		}
+	}
+	m.mtp.Advance(now)
+}
+
+func (m *level3) notify(now time.Time, e mtp3.Event) {
+	switch e.Kind {
+	case mtp3.EventTransfer:
+		m.node.log.Fault(now, m.node.NameOf(e.Transfer.OPC), netip.AddrPort{}, m.node.arrive(now, m, e.Transfer))
+	case mtp3.EventStatus:
+		m.learn(now, e.Status)
+	case mtp3.EventLink:
+		if l := m.find(e.Link); l != nil {
+			l.changed(now, e)
+		}
+	case mtp3.EventLost:
+		key := report.Key{Peer: "mtp3", Event: "messages lost"}
+		if l := m.find(e.Link); l != nil {
+			key.Peer = l.association.uplink.Name
+		}
+		var count slog.Attr
+		if e.Lost > 0 {
+			count = slog.Int("messages", e.Lost)
+		}
+		m.node.log.Event(now, slog.LevelWarn, key, count, report.Cause(e.Err))
+	}
+}
+
+func (m *level3) find(attached *mtp3.Link) *link {
+	if i := slices.IndexFunc(m.links, func(l *link) bool { return l.attached == attached }); i >= 0 {
+		return m.links[i]
+	}
+	return nil
+}
+
+func (m *level3) learn(now time.Time, s mtp3.Status) {
+	r := m.node
+	if s.Condition < mtp3.Congested { // points that MTP3 has no record of may have changed with it
+		r.reviewAll(now)
+		return
+	}
+	d := r.destinations[s.Destination]
+	if d == nil {
+		return
+	}
+	if d.configured {
+		level, event, attrs := describe(s)
+		r.log.Event(now, level, report.Key{Peer: d.Name, Event: event}, attrs...)
+	}
+	r.onChange()
+	r.learn(now, m, d, s)
+}

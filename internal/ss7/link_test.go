@@ -1,0 +1,183 @@
+package ss7
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/spbridge/spbridge/internal/memlink"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
+)
+
+// linkTo makes the uplink a signalling link.
+func (u Uplink) linkTo(a Adaptation, adjacent mtp3.PointCode, code uint8) Uplink {
+	u.Adaptation, u.Adjacent, u.SLC, u.Interface = a, adjacent, code, Interface{ID: 1, Name: []string{"", "e1-16"}[code]}
+	u.Timers.T4Normal, u.Timers.T4Emergency = 200*time.Millisecond, 200*time.Millisecond
+	return u
+}
+
+func linkSet(a Adaptation) (near, far []Uplink) {
+	return []Uplink{connecting(1, 0).linkTo(a, 2, 0), connecting(2, 0).linkTo(a, 2, 1)},
+		[]Uplink{listening(1).named("a").linkTo(a, 1, 0), listening(2).named("b").linkTo(a, 1, 1)}
+}
+
+func eachKindOfLink(t *testing.T, test func(n *mtpNetwork, a Adaptation, v mtp3.Variant)) {
+	for _, a := range []Adaptation{M2UA, M2PA} {
+		for _, v := range []mtp3.Variant{mtp3.TTC, mtp3.ITU} {
+			t.Run(fmt.Sprint(a, "/", v), func(t *testing.T) { test(newMTPNetwork(t), a, v) })
+		}
+	}
+}
+
+// counter sends numbered messages, and checks that those of each SLS arrive once and in order.
+type counter struct {
+	*testNode
+	sent, received uint32
+	next           [16]uint32
+}
+
+func (n *mtpNetwork) counter(v mtp3.Variant, pc mtp3.PointCode, uplinks []Uplink) *counter {
+	cfg := nodeConfig(pc, uplinks...)
+	cfg.Variant = v
+	c := &counter{testNode: n.node(cfg)}
+	c.onTransfer = func(_ time.Time, t mtp3.Transfer) error {
+		if len(t.Data) != 4 { // SCCP's own
+			return nil
+		}
+		if got, want := binary.BigEndian.Uint32(t.Data), 16*c.next[t.SLS]+uint32(t.SLS); got != want {
+			n.Fatalf("point %d got message %d, not %d", pc, got, want)
+		}
+		c.next[t.SLS]++
+		c.received++
+		return nil
+	}
+	return c
+}
+
+// exchange has each send the other five messages a millisecond.
+func (n *mtpNetwork) exchange(d time.Duration, both ...*counter) {
+	n.Helper()
+	for range d / (200 * time.Microsecond) {
+		for _, c := range both {
+			own := c.cfg.PointCode
+			t := mtp3.Transfer{OPC: own, DPC: 3 - own, Service: mtp3.SCCP, SLS: uint8(c.sent % 16), Data: binary.BigEndian.AppendUint32(nil, c.sent)}
+			if err := c.transfer(n.loop.Now(), t); err != nil {
+				n.Fatalf("point %d, message %d: %v", own, c.sent, err)
+			}
+			c.sent++
+		}
+		n.loop.Run(200 * time.Microsecond)
+	}
+}
+
+func (n *mtpNetwork) linkedPair(a Adaptation, v mtp3.Variant) (us, peer *counter) {
+	near, far := linkSet(a)
+	peer = n.counter(v, 2, far)
+	us = n.counter(v, 1, near)
+	n.loop.Run(2 * time.Second)
+	n.exchange(100*time.Millisecond, us, peer)
+	return us, peer
+}
+
+func (n *mtpNetwork) expectAllCounted(us, peer *counter) {
+	n.Helper()
+	if n.loop.Run(5 * time.Second); us.received != peer.sent || peer.received != us.sent {
+		n.Errorf("%d of %d arrived here, and %d of %d there", us.received, peer.sent, peer.received, us.sent)
+	}
+	us.expectUplinks("1 ok active", "2 ok active")
+	peer.expectUplinks("a ok active", "b ok active")
+}
+
+// What fails under M2UA is the link behind the gateway, as retrieval needs the association.
+func TestOneOfTwoLinksFailsUnderLoad(t *testing.T) {
+	eachKindOfLink(t, func(n *mtpNetwork, a Adaptation, v mtp3.Variant) {
+		us, peer := n.linkedPair(a, v)
+		restore := func(time.Time) {}
+		if a == M2PA {
+			n.net.Cut(hostAddress(1))
+		} else {
+			wire := peer.uplinks[0].associations[0].signalling.parts[0].(*memlink.Pair)
+			wire.Fail(n.loop.Now())
+			peer.level3.timer.Touch()
+			restore = wire.Restore
+		}
+		n.exchange(500*time.Millisecond, us, peer)
+		us.expectUplinks("1 down down", "2 ok active")
+		us.expectAlarms(1, "1 uplink down")
+		us.expectReach(at(2), "2")
+		restore(n.loop.Now())
+		n.exchange(2*time.Second, us, peer) // in which it changes back
+		us.expectAlarms(1)
+		n.expectAllCounted(us, peer)
+	})
+}
+
+func TestBlockingALinkAtEitherEndLosesNothing(t *testing.T) {
+	eachKindOfLink(t, func(n *mtpNetwork, a Adaptation, v mtp3.Variant) {
+		us, peer := n.linkedPair(a, v)
+		for i, c := range []*counter{us, peer} {
+			name := c.uplinks[i].Name
+			c.block(name, true)
+			if n.exchange(time.Second, us, peer); n.net.Open() != 2 {
+				n.Errorf("%d ends of connections are open", n.net.Open())
+			}
+			c.block(name, false)
+			n.exchange(2*time.Second, us, peer)
+		}
+		n.expectAllCounted(us, peer)
+	})
+}
+
+func TestAReloadRestartsOnlyTheLinkThatChanged(t *testing.T) {
+	eachKindOfLink(t, func(n *mtpNetwork, a Adaptation, v mtp3.Variant) {
+		us, peer := n.linkedPair(a, v)
+		cfg := us.cfg
+		cfg.Uplinks = slices.Clone(cfg.Uplinks)
+		cfg.Uplinks[0].Bind = []string{"127.0.0.9:7000"}
+		us.reload(cfg, `uplink "1" changed`)
+		n.exchange(2*time.Second, us, peer)
+		n.expectAllCounted(us, peer)
+		us.expectAlarms(0)
+
+		us.Stop(n.loop.Now())
+		if n.settle(); !us.Stopped() || n.net.Open() != 0 {
+			n.Errorf("%d ends of connections are open", n.net.Open())
+		}
+		if n.loop.Run(time.Minute); len(us.level3.links)+len(peer.level3.links) > 0 {
+			n.Error("a link is still attached")
+		}
+	})
+}
+
+func TestALinkWithAnotherCodeAtItsFarEndIsDown(t *testing.T) {
+	for _, a := range []Adaptation{M2UA, M2PA} {
+		n, v := newMTPNetwork(t), mtp3.ITU // TTC's link test does not compare the codes
+		near, far := linkSet(a)
+		far[0].SLC = 5
+		n.counter(v, 2, far[:1])
+		us := n.counter(v, 1, near[:1])
+		n.loop.Run(5 * time.Minute)
+		us.expectUplinks("1 down down")
+		us.expectAlarms(1, "1 uplink down")
+	}
+}
+
+func TestLinkSetsNeedRoutesOnlyIfTheyDiffer(t *testing.T) {
+	cfg := Config{
+		Uplinks:      []Uplink{connecting(1, 0).linkTo(M2PA, 8, 0), connecting(2, 0).linkTo(M2UA, 9, 0), connecting(3, 7)},
+		Destinations: []Destination{{PointCode: 2}, {PointCode: 3, Uplinks: []string{"3"}}},
+	}
+	expect := func(want ...mtp3.Route) {
+		t.Helper()
+		if got := cfg.linkRoutes(); !slices.Equal(got, want) {
+			t.Errorf("got %v, not %v", got, want)
+		}
+	}
+	expect()
+	cfg.Uplinks[1].Priority = 1
+	expect(mtp3.Route{Destination: 2, Via: 8}, mtp3.Route{Destination: 2, Via: 9, Priority: 1})
+	cfg.Uplinks[1].Priority, cfg.Destinations[0].Uplinks = 0, []string{"2"}
+	expect(mtp3.Route{Destination: 2, Via: 9})
+}
