@@ -18,9 +18,10 @@ import (
 // terminalOptions are those of the commands that act as a terminal.
 type terminalOptions struct {
 	sim.NSSPConfig
-	request appath.Request
-	line    line.Config // what all lines share
-	circuit line.Circuit
+	request  appath.Request
+	line     line.Config // what all lines share
+	circuit  line.Circuit
+	backhaul backhaulOptions
 }
 
 func (o *terminalOptions) flags() []cli.Flag {
@@ -45,7 +46,7 @@ func (o *terminalOptions) flags() []cli.Flag {
 		option(&l.Channels.TwoWay, "channels", "1-4095", "the `RANGE` of logical channels to call on", config.ParseChannels),
 		option(&o.circuit.Channel, "pvc", "", "use the permanent circuit on channel `N`, and place no call", between[uint16](1, x25.MaxChannel)),
 		&cli.StringFlag{Name: "pvc-interface", Value: "xot", Usage: "the `NAME` that an XOT set-up asks for", Destination: &o.circuit.Interface},
-	), category("The sms profile",
+	), o.backhaul.flags(), category("The sms profile",
 		option(&profile.CallUserData, "call-user-data", "01 02", "the call's user data, in `HEX`", config.ParseCallUserData),
 		option(&profile.Responses[appath.NSSP], "response-type", "RESN1", "the `TYPE` of our responses", config.ParseType),
 		option(&profile.Responses[appath.NSP], "scp-response-type", "RESN2", "the `TYPE` of the gateway's", config.ParseType),
@@ -95,6 +96,8 @@ func (o *terminalOptions) complete(c *cli.Context) error {
 			add(line.Types[flag], name)
 		}
 	}
+	channels, err := o.backhaul.lines(c, o.line)
+	o.Lines, errs = append(o.Lines, channels...), append(errs, err)
 	if o.Lines == nil && !c.IsSet("listen") {
 		add(line.XOT, "127.0.0.1:1998")
 	}

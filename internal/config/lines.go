@@ -49,6 +49,11 @@ func (r *reader) readLines() {
 		readPacketLayer(t, &l)
 		r.readCarrier(t, &l)
 		if kind != line.XOT {
+			readChannels(t, &l)
+		}
+		if kind == line.IUA {
+			checkFrameSize(t, &l)
+		} else if kind != line.XOT {
 			readLink(t, &l)
 		}
 		r.Lines = append(r.Lines, l)
@@ -82,6 +87,8 @@ func (r *reader) readCarrier(t *table, l *line.Config) {
 			t.require("connect", `"192.0.2.5:4001", or listen = ... if the terminal server connects`)
 		}
 		r.readSocket(t, l)
+	case line.IUA:
+		r.readBackhaul(t, l)
 	case line.Serial:
 		t.require("device", `"/dev/ttyUSB0"`)
 		r.readDevice(t, l)
@@ -131,8 +138,8 @@ func (r *reader) claimDevice(t *table, key, name string) {
 	r.listeners[key+" "+name] = t.label
 }
 
-func readLink(t *table, l *line.Config) {
-	set(t, "baud", &l.Port.Baud, integer(50, 12_000_000))
+// readChannels reads what the lines with logical channels share.
+func readChannels(t *table, l *line.Config) {
 	set(t, "address", &l.Address, digits(parseCallingAddress))
 	set(t, "reopen", &l.Reopen, duration(100*time.Millisecond, time.Hour))
 	set(t, "default_packet_size", &l.Profile.DefaultPacketSize, packetSize)
@@ -147,6 +154,10 @@ func readLink(t *table, l *line.Config) {
 	if overlap(c.Incoming, c.TwoWay) || overlap(c.Outgoing, c.TwoWay) || overlap(c.Incoming, c.Outgoing) {
 		t.mistake("channels", "the ranges of channels overlap; give each channel to one of them")
 	}
+}
+
+func readLink(t *table, l *line.Config) {
+	set(t, "baud", &l.Port.Baud, integer(50, 12_000_000))
 	readLAPB(t.sub("lapb"), &l.LAPB, max(l.Profile.PacketSize, l.Profile.DefaultPacketSize, standardPacketSize))
 	if data := l.Profile.Data.After; data > 0 && data < 2*l.T1() {
 		t.warn("baud", `packets can wait longer on this line than timers.data, %v, allows; set timers = { data = "%ds" }`, data, 2*l.T1()/time.Second+1)
@@ -188,7 +199,7 @@ func readLAPB(t *table, o *lapb.Options, packetSize int) {
 func (r *reader) warnOfOpenLines() {
 	unlimited := slices.ContainsFunc(r.Terminals, func(t Terminal) bool { return t.Allow == nil })
 	for _, l := range r.Lines {
-		if t := r.lines[l.Name]; t != nil && l.Listen != "" && beyondLoopback(l.Listen) && l.Allow == nil && (unlimited || l.Type != line.XOT) {
+		if t := r.lines[l.Name]; t != nil && l.Listen != "" && slices.ContainsFunc(l.EndPoint(), beyondLoopback) && l.Allow == nil && (unlimited || l.Type != line.XOT) {
 			t.warn("listen", `anyone who reaches %s can call as a terminal; limit that with allow = ["192.0.2.0/24"]`, l.Listen)
 		}
 	}

@@ -112,6 +112,10 @@ func (r *reader) readCircuit(t *table, p *Peer, allow transport.Allow) {
 	case !set(t, "channel", &c.Channel, integer[uint16](1, x25.MaxChannel)):
 	case l.Type == line.XOT && l.Connect != "":
 		t.mistake("line", "over XOT the gateway only answers PVC set-ups; use a line that listens")
+	case l.Type == line.IUA && len(l.IUA.DataLinks()) != 1:
+		t.mistake("line", "a channel of line %q could be any terminal's; give the line one interface and one TEI", name)
+	case l.Type == line.IUA && c.PacketSize > maxPacketOnD:
+		t.mistake("packet_size", "does not fit a D channel's frames; use at most %d", maxPacketOnD)
 	case slices.ContainsFunc(l.Circuits, func(other line.Circuit) bool { return other.Channel == c.Channel }):
 		t.mistake("channel", "line %q has a permanent circuit on channel %d already; choose another", name, c.Channel)
 	default:

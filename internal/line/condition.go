@@ -26,12 +26,14 @@ func (h Host) health(name string, initial status.Health, state string) health {
 // Condition implements [Line].
 func (h *health) Condition() status.Condition { return h.condition }
 
+func (h *health) alarm() report.Key { return report.Key{Peer: h.name, Event: "line out of service"} }
+
 // report notes that the line is up, or why it is down.
 func (h *health) report(now time.Time, cause error) {
 	if h.retired {
 		return
 	}
-	if h.log.Alarm(now, report.Key{Peer: h.name, Event: "line out of service"}, cause); cause != nil {
+	if h.log.Alarm(now, h.alarm(), cause); cause != nil {
 		h.condition.Set(now, status.Down, "down", cause)
 	} else {
 		h.condition.Set(now, status.OK, "up", nil)

@@ -50,7 +50,7 @@ func (l *link) open(time.Time) {
 	l.cancel = l.Network.Dial(l.spec(), nil, []string{l.cfg.Where()}, func(now time.Time, conn transport.Conn, err error) {
 		if err != nil {
 			l.Lost(now, err)
-			l.finishDials(now, err)
+			l.dials.fail(now, err)
 			return
 		}
 		l.attach(now, conn)

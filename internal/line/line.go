@@ -1,5 +1,5 @@
-// Package line puts X.25 calls on what carries them: TCP connections with XOT, or a LAPB link on a serial
-// port, a terminal server or a synchronous card.
+// Package line puts X.25 calls on what carries them: TCP connections with XOT, a LAPB link on a serial
+// port, a terminal server or a synchronous card, or the D channels of a signalling gateway.
 package line
 
 import (
@@ -27,12 +27,13 @@ const (
 	Serial         // start-stop HDLC on a port
 	SerialTCP      // the same through a terminal server
 	Sync           // a synchronous card
+	IUA            // D channels behind a signalling gateway
 )
 
 // Types holds the types by the names that users give them.
-var Types = map[string]Type{"xot": XOT, "serial": Serial, "serial-tcp": SerialTCP, "sync": Sync}
+var Types = map[string]Type{"xot": XOT, "serial": Serial, "serial-tcp": SerialTCP, "sync": Sync, "iua": IUA}
 
-func (t Type) String() string { return [...]string{"xot", "serial", "serial-tcp", "sync"}[t] }
+func (t Type) String() string { return [...]string{"xot", "serial", "serial-tcp", "sync", "iua"}[t] }
 
 // Config describes a line.
 type Config struct {
@@ -42,7 +43,7 @@ type Config struct {
 	Modulo128 bool // of packets; an XOT caller brings its own
 	Circuits  []Circuit
 
-	// A line over TCP has one of these two.
+	// A line over IP has one of these two.
 	Listen, Connect string
 	Allow           transport.Allow
 
@@ -57,6 +58,8 @@ type Config struct {
 	Channels  x25.Channels
 	Address   x25.Address // stands in for a calling address that is left out, as a network's would
 	Reopen    time.Duration
+
+	IUA Backhaul
 }
 
 // Circuit is a permanent circuit.
@@ -72,6 +75,9 @@ func Defaults(t Type, terminal bool) Config {
 		Type: t, Profile: x25.NSP(), CallTimeout: 10 * time.Second, MaxPending: 1024,
 		Port: devices.Serial{Baud: 9600}, LAPB: lapb.Options{DTE: terminal}, Reopen: time.Second,
 		Channels: x25.Channels{TwoWay: x25.Range{First: 1, Last: x25.MaxChannel}},
+	}
+	if t == IUA {
+		c.IUA = DefaultBackhaul()
 	}
 	if terminal {
 		c.Profile = x25.NSSP()
@@ -114,10 +120,14 @@ type Host struct {
 
 // Open starts a line. A device or a peer that is not there is no error: it is tried until it is.
 func (h Host) Open(cfg Config, admit Admit) (Line, error) {
-	if cfg.Type == XOT {
+	switch cfg.Type {
+	case XOT:
 		return h.openXOT(cfg, admit)
+	case IUA:
+		return h.openIUA(cfg, admit)
+	default:
+		return h.openLink(cfg, admit)
 	}
-	return h.openLink(cfg, admit)
 }
 
 // User is the layer above a call.
@@ -131,7 +141,7 @@ type User interface {
 type Call struct {
 	*x25.Call
 	Line    string
-	Peer    netip.AddrPort // if the line is over TCP
+	Peer    netip.AddrPort // if the line is over IP
 	Calling x25.Address
 	User    User
 	ID      uint64    // for the owner to set

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
-	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -21,42 +19,28 @@ import (
 type link struct {
 	Host
 	health
-	cfg   Config
-	admit Admit
+	*packetLayer
+	cfg Config
 
 	listener transport.Listener
 	conn     transport.Conn // nil while there is no device
-	peer     netip.AddrPort
-	cancel   func() // ends the attempt to open the device, or the pause before it
+	cancel   func()         // ends the attempt to open the device, or the pause before it
 
-	lapb    *lapb.Link // nil while there is no device
-	packets *x25.Interface
-	timer   *loop.Timer
-	calls   map[*x25.Call]*Call
-	dials   []*dial // wait for the line to come up
+	lapb  *lapb.Link // nil while there is no device
+	timer *loop.Timer
+	dials dials
 
 	up                bool
 	lastCause         string
 	stopping, stopped bool
 }
 
-type dial struct {
-	setup x25.Setup
-	user  User
-	done  func(now time.Time, c *Call, err error)
-}
-
 func (h Host) openLink(cfg Config, admit Admit) (Line, error) {
-	l := &link{Host: h, cfg: cfg, admit: admit, calls: map[*x25.Call]*Call{}, cancel: func() {}}
+	l := &link{Host: h, cfg: cfg, cancel: func() {}}
 	l.health = h.health(cfg.Name, status.Idle, "waiting")
-	packets := x25.InterfaceConfig{
-		DTE: cfg.LAPB.DTE, Profile: cfg.Profile, Modulo128: cfg.Modulo128, Channels: cfg.Channels, AckDelay: ackDelay,
+	l.packetLayer = h.newPacketLayer(&l.cfg, admit, x25.InterfaceConfig{
 		Send: l.sendPacket, Ready: func() bool { return l.lapb != nil && l.lapb.Ready() }, Notify: l.notifyCall,
-	}
-	for _, c := range cfg.Circuits {
-		packets.Permanent = append(packets.Permanent, c.Permanent)
-	}
-	l.packets = x25.NewInterface(packets)
+	})
 	l.timer = h.Loop.Watch(l)
 	return l, l.start()
 }
@@ -125,59 +109,24 @@ func (l *link) fail(now time.Time, cause error) {
 
 func (l *link) notifyCall(now time.Time, call *x25.Call, e x25.Event) {
 	l.timer.Touch()
-	switch c := l.calls[call]; {
-	case e.Kind == x25.EventRestarted:
-		l.up, l.lastCause = true, ""
-		l.report(now, nil)
-		l.Log.Event(now, slog.LevelInfo, report.Key{Peer: l.cfg.Name, Event: "line up"}, report.Address(l.peer), report.Cause(e.Err))
-		l.finishDials(now, nil)
-	case c != nil:
-		if e.Kind == x25.EventFreed {
-			delete(l.calls, call)
-		}
-		c.notify(now, e)
-	case e.Kind == x25.EventConnected && !l.mayUse(call):
-		l.Log.Refusal(now, report.Key{Peer: l.cfg.Name, Event: "circuit refused", Detail: "the source is not in the terminal's allow list"}, l.peer)
-	case e.Kind == x25.EventIncoming || e.Kind == x25.EventConnected:
-		l.admit(now, l.add(call, cmp.Or(call.Setup().Calling, l.cfg.Address), nil))
+	if e.Kind != x25.EventRestarted {
+		l.dispatch(now, call, e)
+		return
 	}
-}
-
-// mayUse holds a terminal server's address against the limit of a permanent circuit's terminal.
-func (l *link) mayUse(call *x25.Call) bool {
-	channel, _ := call.Permanent()
-	return !l.peer.IsValid() || !slices.ContainsFunc(l.cfg.Circuits, func(c Circuit) bool { return c.Channel == channel && !c.Allow.Admits(l.peer) })
-}
-
-func (l *link) add(call *x25.Call, calling x25.Address, user User) *Call {
-	l.calls[call] = &Call{Call: call, Line: l.cfg.Name, Peer: l.peer, Calling: calling, User: user}
-	return l.calls[call]
+	l.up, l.lastCause = true, ""
+	l.report(now, nil)
+	l.Log.Event(now, slog.LevelInfo, report.Key{Peer: l.cfg.Name, Event: "line up"}, report.Address(l.peer), report.Cause(e.Err))
+	l.dials.place(now, l.packetLayer)
 }
 
 // Dial waits for the line to come up, unless its device cannot be opened.
 func (l *link) Dial(setup x25.Setup, user User, done func(now time.Time, c *Call, err error)) (cancel func()) {
-	d := &dial{setup, user, done}
-	l.dials = append(l.dials, d)
 	l.Loop.After(0, func(now time.Time) {
 		if l.up {
-			l.finishDials(now, nil)
+			l.dials.place(now, l.packetLayer)
 		}
 	})
-	return func() { l.dials = slices.DeleteFunc(l.dials, func(other *dial) bool { return other == d }) }
-}
-
-func (l *link) finishDials(now time.Time, failure error) {
-	dials := l.dials
-	l.dials = nil
-	for _, d := range dials {
-		if failure != nil {
-			d.done(now, nil, failure)
-		} else if call, err := l.packets.Place(now, d.setup); err != nil {
-			d.done(now, nil, err)
-		} else {
-			d.done(now, l.add(call, d.setup.Calling, d.user), nil)
-		}
-	}
+	return l.dials.add(&dial{setup, user, done})
 }
 
 func (l *link) Takes(cfg *Config) bool { return l.cfg.Equal(*cfg) }

@@ -8,6 +8,9 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/station"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/iua"
+	"github.com/spbridge/spbridge/sigtran/ua"
 	"github.com/spbridge/spbridge/x25"
 )
 
@@ -17,6 +20,14 @@ type NSSPConfig struct {
 	Lines           []line.Config
 	Calls           int           // on each line that has no permanent circuit
 	Paths           appath.Config // its settings only
+}
+
+// OnDChannel returns a terminal's line as one that plays a signalling gateway, with the terminal behind it.
+func OnDChannel(l line.Config, p transport.Protocol, at iua.DataLink) line.Config {
+	l.Type, l.IUA = line.IUA, line.DefaultBackhaul()
+	l.IUA.Protocol, l.IUA.Options.Role = p, ua.SGP
+	l.IUA.Interfaces, l.IUA.TEIs = []uint32{at.Interface}, []uint8{at.TEI}
+	return l
 }
 
 // Done is told of the response to a request, which it must not keep, or of why there is none.
