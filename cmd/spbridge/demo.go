@@ -9,6 +9,7 @@ import (
 
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/demo"
+	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/session"
 	"github.com/spbridge/spbridge/internal/ss7"
@@ -30,7 +31,7 @@ func demoCommand() *cli.Command {
 			choice(&options.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			choice(&options.Transport, "transport", "sctp-udp", "the uplink's transport", transport.Protocols),
 			choice(&options.Protocol, "protocol", "m3ua", "the uplink's protocol", ss7.Adaptations),
-			choice(&options.Serial, "line", "xot", "the terminal's line", map[string]bool{"xot": false, "serial": true}),
+			choice(&options.Line, "line", "xot", "the terminal's line", map[string]line.Type{"xot": line.XOT, "serial": line.Serial, "iua": line.IUA}),
 		}, logFlags(&logging, "error")...),
 		Action: func(c *cli.Context) (err error) {
 			if c.IsSet("listen") && !c.Bool("serve") {
@@ -48,7 +49,7 @@ func demoCommand() *cli.Command {
 				defer func() { err = cmp.Or(err, w.Flush(), f.Close()) }()
 			}
 			if c.Bool("serve") {
-				options.TraceFile, options.XOTOnly = c.Path("trace"), c.IsSet("line") && !options.Serial
+				options.TraceFile, options.XOTOnly = c.Path("trace"), c.IsSet("line") && options.Line == line.XOT
 				return demo.Serve(p, c.App.Writer, options)
 			}
 			if !c.IsSet("trace") {

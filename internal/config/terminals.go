@@ -72,6 +72,8 @@ func (r *reader) readLegacyNSPs() {
 		for _, name := range nsp.Lines {
 			if l := r.Line(name); l != nil && l.Type == line.XOT && l.Connect == "" {
 				t.mistake("lines", `line %q only listens; to call over XOT, give a line connect = "HOST:1998"`, name)
+			} else if l != nil && l.Type == line.IUA && len(l.IUA.TEIs) == 0 {
+				t.mistake("lines", `line %q has no data link of its own to call on; give it teis = [1]`, name)
 			}
 		}
 		setup := &nsp.Calling.Setup

@@ -38,11 +38,13 @@ func (s *site) configure(file string) (*config.Config, error) {
 	table("[[line]]\nname = \"xot\"\nlisten = %q", freePort)
 	if s.cable != nil {
 		table("[[line]]\nname = \"rack-3\"\ntype = \"serial\"\ndevice = %q", s.cable.Port(0))
+	} else if s.channel != nil {
+		table("[[line]]\nname = \"isdn\"\n%s", strings.Join(s.channel.keys(), "\n"))
 	}
 	s.terminals = []*terminal{
 		{site: s, name: "tokyo-1", address: callingAddress, calls: 2, share: 3},
 		{site: s, name: "osaka-1", address: "44020002", calls: 1, share: 2},
-		{site: s, name: "sendai-1", address: "44020003", calls: 1, share: 1, serial: s.cable != nil},
+		{site: s, name: "sendai-1", address: "44020003", calls: 1, share: 1, onLink: s.cable != nil || s.channel != nil},
 	}
 	for _, t := range s.terminals {
 		table("[[terminal]]\nname = %q\naddresses = [%q]", t.name, t.address)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/nullmodem"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/session"
@@ -32,7 +33,7 @@ type Options struct {
 	Variant   mtp3.Variant
 	Protocol  ss7.Adaptation
 	Transport transport.Protocol
-	Serial    bool                            // the terminal is on a pty with LAPB, not on XOT
+	Line      line.Type                       // the terminal's: XOT, Serial on a pty, or IUA
 	Trace     transport.Observer              // optional
 	Record    func(e *session.Exchange) error // optional; is given each order with its response
 }
@@ -66,13 +67,9 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	s := &stage{Process: p, Options: o, monitor: monitor{ladder: ladder{out}, variant: o.Variant, protocol: o.Protocol}}
 	s.printf("A service-order terminal manages a subscriber's record in a service control point (NSP).")
 	s.printf("Both are simulated. The gateway between them is real, and each arrow is read from its traffic.")
-	terminalStack := "AP path, X.25, XOT"
-	if o.Serial {
-		var err error
-		if s.cable, err = nullmodem.New(); err != nil {
-			return fmt.Errorf("a serial line needs ptys: %w", err)
-		}
-		terminalStack = "AP path, X.25, LAPB, serial line"
+	terminalStack, opening, err := s.layLine()
+	if err != nil {
+		return err
 	}
 	s.heading(terminalStack, networkStack(o))
 
@@ -80,11 +77,7 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	if err := s.step("the uplink", s.startNetwork, s.networkUp); err != nil {
 		return err
 	}
-	if o.Serial {
-		s.title("The line comes up and restarts, and the terminal calls. Each side resets the paths that it sends on.")
-	} else {
-		s.title("The terminal calls. Each side resets the counters of the paths that it sends on.")
-	}
+	s.title(opening)
 	if err := s.step("the call", s.startTerminal, func() bool { return min(s.resetsDone[0], s.resetsDone[1]) >= paths }); err != nil {
 		return err
 	}
@@ -104,6 +97,24 @@ func Run(p *process.Process, out io.Writer, o Options) error {
 	}
 	s.printf("\nAll %d orders were answered correctly, and the NSP saw each of them once.", len(s.seen))
 	return nil
+}
+
+// layLine makes what the terminal's line needs, and returns its layers and the title of its first scene.
+func (s *stage) layLine() (stack, opening string, err error) {
+	switch s.Line {
+	case line.Serial:
+		if s.cable, err = nullmodem.New(); err != nil {
+			return "", "", fmt.Errorf("a serial line needs ptys: %w", err)
+		}
+		return "AP path, X.25, LAPB, serial line",
+			"The line comes up and restarts, and the terminal calls. Each side resets the paths that it sends on.", nil
+	case line.IUA:
+		s.channel, err = newDChannel(s.Transport)
+		return "AP path, X.25, IUA, " + strings.ToUpper(s.Transport.String()),
+			"A signalling gateway brings the terminal's D channel. The terminal calls, and each side resets its paths.", err
+	default:
+		return "AP path, X.25, XOT", "The terminal calls. Each side resets the counters of the paths that it sends on.", nil
+	}
 }
 
 func networkStack(o Options) string {

@@ -8,6 +8,7 @@ import (
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/iua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/x25"
 	"github.com/spbridge/spbridge/x25/lapb"
@@ -31,6 +32,8 @@ func (m *monitor) observe(_ time.Time, f transport.Flow) transport.Watcher {
 	side, describe := networkSide, m.signalling
 	if f.Spec.Link != nil {
 		side, describe, m.portOpen = terminalSide, m.frame, true
+	} else if f.Spec.PayloadProtocol == iua.PayloadProtocol {
+		side, describe = terminalSide, m.backhaul
 	} else if f.Spec.PayloadProtocol == 0 {
 		side, describe = terminalSide, func(frame []byte) (string, error) { return m.packet(frame[xot.HeaderSize:]) }
 	}

@@ -24,7 +24,7 @@ import (
 // ServeOptions are the choices of a demo that keeps running. Its Trace is not used.
 type ServeOptions struct {
 	Options
-	XOTOnly   bool   // otherwise one terminal is on a pty where there are any, or in any case with Serial
+	XOTOnly   bool   // otherwise one terminal is on the Line, or else on a pty where there are any
 	Listen    string // for the console
 	TraceFile string // optional
 }
@@ -38,6 +38,7 @@ type site struct {
 
 	uplinks   []ss7.Uplink     // as the NSP has them
 	cable     *nullmodem.Cable // if there is a serial line
+	channel   *dChannel        // if there is an IUA line
 	nsp       *sim.NSP
 	nspTime   time.Duration // that an operation usually takes
 	service   *service.Service
@@ -58,8 +59,12 @@ func Serve(p *process.Process, out io.Writer, o ServeOptions) (err error) {
 
 	s := &site{Process: p, ServeOptions: o, out: ladder{out}, nspTime: usualTime, peers: p.Host()}
 	s.peers.Log = report.New(slog.New(slog.DiscardHandler))
-	if !o.XOTOnly {
-		if s.cable, err = nullmodem.New(); err != nil && o.Serial {
+	if o.Line == line.IUA {
+		if s.channel, err = newDChannel(o.Transport); err != nil {
+			return err
+		}
+	} else if !o.XOTOnly {
+		if s.cable, err = nullmodem.New(); err != nil && o.Line == line.Serial {
 			return fmt.Errorf("a serial line needs ptys: %w", err)
 		}
 	}
@@ -128,10 +133,13 @@ func (s *site) after(d time.Duration, f func(now time.Time)) {
 	})
 }
 
-// terminalLine is the terminal's end of the serial line, or of XOT.
-func (s *site) terminalLine(serial bool) line.Config {
+// terminalLine is the terminal's end of the serial or the IUA line, or of XOT.
+func (s *site) terminalLine(onLink bool) line.Config {
+	if onLink && s.channel != nil {
+		return s.channel.terminalLine()
+	}
 	settings := line.Defaults(line.XOT, true)
-	if serial {
+	if onLink {
 		settings.Type, settings.Port.Path = line.Serial, s.cable.Port(1)
 	} else {
 		settings.Connect = s.service.Gateway().LineAddr().String()

@@ -2,6 +2,8 @@ package demo
 
 import (
 	"fmt"
+	"log/slog"
+	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
@@ -10,6 +12,7 @@ import (
 	"github.com/spbridge/spbridge/internal/line"
 	"github.com/spbridge/spbridge/internal/nullmodem"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -50,6 +53,7 @@ type stage struct {
 	gateway  *gateway.Gateway
 	terminal *sim.NSSP
 	cable    *nullmodem.Cable // if the line is serial
+	channel  *dChannel        // if it is IUA
 	seen     []sim.Operation  // by the NSP
 }
 
@@ -88,6 +92,8 @@ func (s *stage) startNetwork(time.Time) (err error) {
 	carrier := fmt.Sprintf("listen = %q", freePort)
 	if s.cable != nil {
 		carrier = fmt.Sprintf(`type = "serial", device = %q`, s.cable.Port(0))
+	} else if s.channel != nil {
+		carrier = strings.Join(s.channel.keys(), ", ")
 	}
 	var more string
 	if port := s.nsp.UDPPort(); port != 0 {
@@ -117,12 +123,15 @@ func (s *stage) startTerminal(time.Time) (err error) {
 	cfg := sim.NSSPConfig{Calls: 1, Paths: appath.Config{Profile: appath.NSSPProfile()}}
 	cfg.Failed = func(time.Time, error) {} // the ladder shows what becomes of the call
 	cfg.Setup.Calling = calling
-	settings := line.Defaults(line.XOT, true)
+	host, settings := s.Host(), line.Defaults(line.XOT, true)
 	if settings.Connect = s.gateway.LineAddr().String(); s.cable != nil {
 		settings.Type, settings.Connect, settings.Port.Path = line.Serial, "", s.cable.Port(1)
+	} else if s.channel != nil {
+		settings = s.channel.terminalLine()
+		host.Log = report.New(slog.New(slog.DiscardHandler)) // or its alarm at the shutdown would pass for the gateway's
 	}
 	cfg.Lines = []line.Config{settings}
-	if s.terminal, err = sim.StartNSSP(s.Host(), cfg); err != nil {
+	if s.terminal, err = sim.StartNSSP(host, cfg); err != nil {
 		return err
 	}
 	s.terminal.Filter = func([]byte) bool {

@@ -27,7 +27,7 @@ const (
 type terminal struct {
 	*site
 	name, address string
-	serial        bool
+	onLink        bool
 	calls         int
 	share         int // of the traffic
 
@@ -36,7 +36,7 @@ type terminal struct {
 }
 
 func (t *terminal) start(time.Time) {
-	cfg := sim.NSSPConfig{Calls: t.calls, Lines: []line.Config{t.terminalLine(t.serial)}, Paths: appath.Config{Profile: appath.NSSPProfile()}}
+	cfg := sim.NSSPConfig{Calls: t.calls, Lines: []line.Config{t.terminalLine(t.onLink)}, Paths: appath.Config{Profile: appath.NSSPProfile()}}
 	cfg.Redial, cfg.Failed = time.Second, func(time.Time, error) {} // the console shows what becomes of the call
 	cfg.Setup.Calling, _ = x25.ParseAddress(t.address)              // the gateway has checked it
 	nssp, err := sim.StartNSSP(t.peers, cfg)
