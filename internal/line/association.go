@@ -59,7 +59,7 @@ func (a *association) Deadline() time.Time { return a.link.Deadline() }
 
 // Advance implements [loop.Machine]. A request that has to be repeated shows that the line is not coming up.
 func (a *association) Advance(now time.Time) {
-	if a.link.Advance(now); a.link.Awaited() != 0 && !a.active() && a.line.lastCause == "" {
+	if a.link.Advance(now); a.link.Awaited() != 0 && !a.active() && slices.Contains(a.line.associations, a) {
 		a.line.fail(now, a.peer, fmt.Errorf("the signalling gateway has not granted the %v", a.link.Awaited()))
 	}
 }
@@ -68,6 +68,14 @@ func (a *association) Advance(now time.Time) {
 func (a *association) Receive(now time.Time, stream uint16, message []byte) {
 	a.timer.Touch()
 	a.fault(now, a.link.Receive(now, stream, message))
+	if m, _ := ua.Parse(message); a.line.cfg.IUA.isGateway() || m.Type != ua.ASPIAAck && m.Type != ua.NTFY {
+		return
+	}
+	for _, d := range a.sorted() { // the ASP can lose one interface, and stay active
+		if !a.link.Carries(d.id.Interface) {
+			d.drop(now, errInactive)
+		}
+	}
 }
 
 // Lost implements [transport.Receiver].

@@ -2,6 +2,7 @@ package iua
 
 import (
 	"cmp"
+	"errors"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -55,7 +56,7 @@ type Link struct {
 	servers map[uint32]*ua.Server // a gateway's, by interface
 	out     ua.Builder
 
-	overtaken bool // the gateway's traffic has come ahead of its ASPAC ACK
+	overtaken map[uint32]bool // the interfaces whose traffic has come ahead of the ASPAC ACK
 }
 
 // NewLink returns the link for an association that has just been set up.
@@ -63,16 +64,15 @@ func NewLink(cfg Config) *Link {
 	if cfg.Role != ua.SGP {
 		cfg.Role, cfg.Pool, cfg.TrafficMode = ua.ASP, nil, cmp.Or(cfg.TrafficMode, ua.Override)
 	}
-	l := &Link{cfg: cfg}
+	l := &Link{cfg: cfg, overtaken: map[uint32]bool{}}
 	settings := ua.Config{
 		Options: cfg.Options, Name: "iua", ByInterface: true, Streams: cfg.Streams,
 		Send: cfg.Send, Congested: cfg.Congested, Deliver: l.deliver,
 		Changed: func(now time.Time, s ua.State, cause error) {
-			l.overtaken = false
 			cfg.Notify(now, Event{Kind: EventState, State: s, Err: cause})
 		},
 		Closed: func(now time.Time, cause error) {
-			l.overtaken = false
+			clear(l.overtaken)
 			cfg.Notify(now, Event{Kind: EventClosed, Err: cause})
 		},
 	}
@@ -119,13 +119,20 @@ func (l *Link) Activate(now time.Time, interfaces ...uint32) { l.asp.Activate(no
 // State returns the state of the ASP.
 func (l *Link) State() ua.State { return l.asp.State() }
 
+// Carries reports whether our own ASP is active for an interface. It may be so for only some.
+func (l *Link) Carries(id uint32) bool { return !errors.Is(l.ready(id), ua.ErrInactive) }
+
 // Awaited returns the request of our own ASP that the peer has not granted yet, or zero.
 func (l *Link) Awaited() ua.Type { return l.asp.Awaited() }
 
 // Receive handles a message from the peer. An error says what was wrong with it, or what the peer
 // reported; the link has then already reacted.
 func (l *Link) Receive(now time.Time, stream uint16, message []byte) error {
-	return l.asp.Receive(now, stream, message)
+	err := l.asp.Receive(now, stream, message)
+	if l.Awaited() != ua.ASPAC {
+		clear(l.overtaken)
+	}
+	return err
 }
 
 // Deadline returns when Advance is next needed, or the zero time.

@@ -45,13 +45,17 @@ func (l *Link) maySend(p *Primitive) bool {
 		(p.Type != ReleaseRequest || p.Reason != ReleasePhysical) && (p.Type != ReleaseIndication || p.Reason != ReleaseDM)
 }
 
-// request lets the ASP answer traffic that has overtaken the ASPAC ACK, which shows that it is active.
-func (l *Link) request(p *Primitive) error {
-	var context ua.Context
-	if l.cfg.Context.Present {
-		context = ua.Context{ID: p.Interface, Present: true}
+// ready lets the ASP answer traffic that has overtaken the ASPAC ACK, which shows that it is active.
+func (l *Link) ready(id uint32) error {
+	err := l.asp.Ready(ua.Context{ID: id, Present: l.cfg.Context.Present})
+	if errors.Is(err, ua.ErrInactive) && l.overtaken[id] && l.Awaited() == ua.ASPAC {
+		return nil
 	}
-	if err := l.asp.Ready(context); err != nil && (!l.overtaken || l.Awaited() != ua.ASPAC) {
+	return err
+}
+
+func (l *Link) request(p *Primitive) error {
+	if err := l.ready(p.Interface); err != nil {
 		return err
 	}
 	var stream uint16
@@ -70,11 +74,14 @@ func (l *Link) deliver(now time.Time, m ua.Message) error {
 	if err == nil && l.cfg.Check != nil {
 		err = l.cfg.Check(p)
 	}
-	if err == nil {
-		l.overtaken = l.overtaken || l.State() != ua.Active && !isManagement(p.Type)
-		l.cfg.Notify(now, Event{Kind: EventPrimitive, Primitive: p})
+	if err != nil {
+		return err
 	}
-	return err
+	if l.Awaited() == ua.ASPAC && !isManagement(p.Type) && !l.Carries(p.Interface) && len(l.overtaken) < ua.MaxContexts {
+		l.overtaken[p.Interface] = true
+	}
+	l.cfg.Notify(now, Event{Kind: EventPrimitive, Primitive: p})
+	return nil
 }
 
 // admit takes TEI management from an ASP that is only up, so that a standby can keep in step.
