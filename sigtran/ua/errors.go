@@ -55,6 +55,9 @@ var errorNames = map[ErrorCode]string{
 	ProtocolError:            "protocol error",
 	UnsupportedInterfaceType: "unsupported interface identifier type",
 	InvalidStream:            "invalid stream identifier",
+	0x0A:                     "unassigned TEI", // IUA only, like the next two
+	0x0B:                     "unrecognised SAPI",
+	0x0C:                     "invalid TEI and SAPI combination",
 	ManagementBlocking:       "refused, management blocking",
 	ASPIDRequired:            "ASP identifier required",
 	InvalidASPID:             "invalid ASP identifier",
