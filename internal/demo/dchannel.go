@@ -42,7 +42,7 @@ func (d *dChannel) terminalLine() line.Config {
 	return l
 }
 
-func (m *monitor) backhaul(b []byte) (string, error) {
+func (m *monitor) primitive(b []byte) (string, error) {
 	message, err := ua.Parse(b)
 	switch {
 	case err != nil || message.Type == ua.NTFY || message.Type == ua.BEAT || message.Type == ua.BEATAck:

@@ -33,7 +33,7 @@ func (m *monitor) observe(_ time.Time, f transport.Flow) transport.Watcher {
 	if f.Spec.Link != nil {
 		side, describe, m.portOpen = terminalSide, m.frame, true
 	} else if f.Spec.PayloadProtocol == iua.PayloadProtocol {
-		side, describe = terminalSide, m.backhaul
+		side, describe = terminalSide, m.primitive
 	} else if f.Spec.PayloadProtocol == 0 {
 		side, describe = terminalSide, func(frame []byte) (string, error) { return m.packet(frame[xot.HeaderSize:]) }
 	}
