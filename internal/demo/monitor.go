@@ -30,11 +30,12 @@ type monitor struct {
 
 func (m *monitor) observe(_ time.Time, f transport.Flow) transport.Watcher {
 	side, describe := networkSide, m.signalling
-	if f.Spec.Link != nil {
+	switch {
+	case f.Spec.Link != nil:
 		side, describe, m.portOpen = terminalSide, m.frame, true
-	} else if f.Spec.PayloadProtocol == iua.PayloadProtocol {
+	case f.Spec.PayloadProtocol == iua.PayloadProtocol:
 		side, describe = terminalSide, m.primitive
-	} else if f.Spec.PayloadProtocol == 0 {
+	case f.Spec.PayloadProtocol == 0:
 		side, describe = terminalSide, func(frame []byte) (string, error) { return m.packet(frame[xot.HeaderSize:]) }
 	}
 	return func(_ time.Time, outbound bool, _ uint16, message []byte) {
