@@ -24,7 +24,7 @@ var agreed = [][2]string{
 	{"sua.message_class", "sua.message_class"}, {"sua.message_type", "sua.message_type"},
 	{"iua.message_class", "iua.message_class"}, {"iua.message_type", "iua.message_type"},
 	{"m2pa.type", "m2pa.message_type"}, {"m2pa.fsn", "m2pa.fsn"}, {"m2pa.bsn", "m2pa.bsn"},
-	{"iua.dlci_tei", "iua.tei"}, {"iua.dlci_gsm_sapi", "iua.sapi"},
+	{"iua.dlci_tei", "iua.tei"}, {"iua.dlci_sapi", "iua.sapi"},
 	{"sua.destination.ssn", "sua.called.ssn"}, {"sua.source.ssn", "sua.calling.ssn"},
 	{"sua.destination.point_code", "sua.called.pc"}, {"sua.source.point_code", "sua.calling.pc"},
 	{"mtp3.opc", "mtp3.opc"}, {"mtp3.dpc", "mtp3.dpc"},
@@ -95,7 +95,7 @@ func wiresharksFrames(c capture) (frames []map[string][]string) {
 		for _, ssn := range []string{"sccp.called.ssn", "sccp.calling.ssn"} { // zero is none
 			frame[ssn] = slices.DeleteFunc(frame[ssn], func(s string) bool { return s == "0" })
 		}
-		for _, values := range [][]string{frame["iua.dlci_tei"], frame["iua.dlci_gsm_sapi"]} { // in hex
+		for _, values := range [][]string{frame["iua.dlci_tei"], frame["iua.dlci_sapi"]} { // in hex
 			for i, value := range values {
 				n, err := strconv.ParseUint(value, 0, 8)
 				check(c.T, err)
@@ -110,6 +110,9 @@ func wiresharksFrames(c capture) (frames []map[string][]string) {
 // agreeWithWireshark compares every frame, with tshark set to the standard that decode has detected.
 func agreeWithWireshark(t *testing.T, file string) (ours decoded, standard string) {
 	t.Helper()
+	settings := t.TempDir() // without these, Wireshark stops short of X.25 on IUA and of TCAP on SUA
+	check(t, os.WriteFile(filepath.Join(settings, "preferences"), []byte("iua.use_gsm_sapi_values: FALSE\ntcap.ssn: 244\n"), 0o600))
+	t.Setenv("WIRESHARK_CONFIG_DIR", settings)
 	ours, standard = decodeFile(t, file)
 	for _, theirs := range wiresharksFrames(capture{t, file, standard}) {
 		frame := theirs["frame.number"][0]
@@ -155,12 +158,13 @@ func TestDecodeAgreesWithWiresharkOnPublicCaptures(t *testing.T) {
 func TestDecodeAgreesWithWiresharkOnTheDemo(t *testing.T) {
 	need(t, "tshark")
 	for variant, want := range map[string]string{"ttc": "Japan", "itu": "ITU"} {
-		for _, line := range []string{"xot", "serial"} {
-			t.Run(variant+" "+line, func(t *testing.T) {
+		for _, way := range [][2]string{{"xot", "m3ua"}, {"serial", "m3ua"}, {"iua", "m2pa"}, {"xot", "m2ua"}, {"xot", "sua"}} {
+			line, protocol := way[0], way[1]
+			t.Run(variant+" "+line+" "+protocol, func(t *testing.T) {
 				file := filepath.Join(t.TempDir(), "demo.pcapng")
-				proctest.Start(t, binary, "demo", "--variant", variant, "--line", line, "--trace", file).Expect(0, "")
+				proctest.Start(t, binary, "demo", "--variant", variant, "--line", line, "--protocol", protocol, "--trace", file).Expect(0, "")
 				ours, standard := agreeWithWireshark(t, file)
-				if standard != want {
+				if standard != want && protocol != "sua" { // which has no routing label
 					t.Errorf("the variant was taken for %s", standard)
 				}
 				for frame := range ours {
