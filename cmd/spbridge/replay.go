@@ -93,7 +93,7 @@ func (o *replayOptions) complete(c *cli.Context) (err error) {
 		return usagef(c, "--listen goes with --as nsp")
 	case o.asNSP && (c.IsSet("xot") || c.IsSet("counters") || c.IsSet("keep-going")):
 		return usagef(c, "--xot, --counters and --keep-going are the terminal's; an NSP takes XOT calls with --listen")
-	case !c.Bool("dry-run") && !slices.ContainsFunc([]string{"xot", "listen", "serial", "serial-tcp"}, c.IsSet): // the default may be a live gateway
+	case !c.Bool("dry-run") && !slices.ContainsFunc([]string{"xot", "listen", "serial", "serial-tcp", "iua", "iua-listen"}, c.IsSet): // the default may be a live gateway
 		return usagef(c, "say where the orders go, with --xot, --serial or --serial-tcp; or with --listen for --as nsp")
 	}
 	if c.IsSet("ignore") {
