@@ -89,7 +89,7 @@ func (r *reader) addDestination(t *table, d ss7.Destination) {
 func (r *reader) warnOfSharedListener(t *table, d ss7.Destination) {
 	for _, u := range r.Node.Uplinks {
 		uses := func(d ss7.Destination) bool { return d.Uses(u.Name) }
-		if u.Listen != nil && !u.Keyed() && uses(d) && slices.ContainsFunc(r.Node.Destinations, uses) {
+		if u.Listen != nil && !u.Keyed() && !u.Adaptation.IsLink() && uses(d) && slices.ContainsFunc(r.Node.Destinations, uses) {
 			t.warn("uplinks", "uplink %q shares its traffic among all who connect; unless each of them reaches every service point, give each an [[uplink.node]]", u.Name)
 		}
 	}

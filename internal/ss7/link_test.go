@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/internal/memlink"
+	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
 
@@ -36,6 +38,7 @@ type counter struct {
 	*testNode
 	sent, received uint32
 	next           [16]uint32
+	gaps           bool // are allowed
 }
 
 func (n *mtpNetwork) counter(v mtp3.Variant, pc mtp3.PointCode, uplinks []Uplink) *counter {
@@ -46,10 +49,11 @@ func (n *mtpNetwork) counter(v mtp3.Variant, pc mtp3.PointCode, uplinks []Uplink
 		if len(t.Data) != 4 { // SCCP's own
 			return nil
 		}
-		if got, want := binary.BigEndian.Uint32(t.Data), 16*c.next[t.SLS]+uint32(t.SLS); got != want {
+		got, want := binary.BigEndian.Uint32(t.Data), 16*c.next[t.SLS]+uint32(t.SLS)
+		if got < want || got > want && !c.gaps {
 			n.Fatalf("point %d got message %d, not %d", pc, got, want)
 		}
-		c.next[t.SLS]++
+		c.next[t.SLS] = got/16 + 1
 		c.received++
 		return nil
 	}
@@ -112,6 +116,47 @@ func TestOneOfTwoLinksFailsUnderLoad(t *testing.T) {
 		us.expectAlarms(1)
 		n.expectAllCounted(us, peer)
 	})
+}
+
+func TestAnM2UAAssociationTakesWithItOnlyWhatWasOnItsWay(t *testing.T) {
+	for _, v := range []mtp3.Variant{mtp3.TTC, mtp3.ITU} {
+		n := newMTPNetwork(t)
+		us, peer := n.linkedPair(M2UA, v)
+		us.gaps, peer.gaps = true, true
+		n.net.Cut(hostAddress(1))
+		n.exchange(2*time.Second, us, peer)
+		n.loop.Run(5 * time.Second)
+		if lost := us.sent + peer.sent - us.received - peer.received; lost > 10 {
+			t.Errorf("%v: %d were lost", v, lost)
+		}
+		us.expectUplinks("1 ok active", "2 ok active")
+	}
+}
+
+func TestAListenerHasOneLink(t *testing.T) {
+	eachKindOfLink(t, func(n *mtpNetwork, a Adaptation, v mtp3.Variant) {
+		near, far := linkSet(a)
+		peer := n.counter(v, 2, far[:1])
+		n.net.Dial(transport.Spec{}, nil, far[0].Listen, func(_ time.Time, c transport.Conn, _ error) { c.Start(silence{}) })
+		n.loop.Run(time.Minute)
+		peer.expectAlarms(0)
+		us := n.counter(v, 1, near[:1]) // takes the silent one's place
+		n.loop.Run(2 * time.Second)
+		late := n.counter(v, 1, near[:1])
+		n.exchange(100*time.Millisecond, us, peer)
+		us.expectUplinks("1 ok active")
+		peer.expectUplinks("a ok active")
+		late.expectUplinks("1 down down")
+	})
+}
+
+func TestAnSUAListenerServesANodeThatRegisters(t *testing.T) {
+	n, in, out := newMTPNetwork(t), listening(1), connecting(1, 0)
+	in.Adaptation, in.Registration, in.Nodes = SUA, m3ua.ConfiguredKeys, []m3ua.Server{servedNode(7, 1, 0)}
+	out.Adaptation, out.Register = SUA, true
+	peer, us := n.node(nodeConfig(2, in)), n.node(nodeConfig(1, out))
+	n.load(100*time.Millisecond, us, peer)
+	n.expectAllAnswered(us, peer)
 }
 
 func TestBlockingALinkAtEitherEndLosesNothing(t *testing.T) {
