@@ -11,8 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/urfave/cli/v2"
+
+	"github.com/spbridge/spbridge/sigtran/mtp3"
 
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/process"

@@ -129,6 +129,9 @@ func (m *level3) notify(now time.Time, e mtp3.Event) {
 			l.changed(now, e)
 		}
 	case mtp3.EventLost:
+		if e.Lost == 0 && m.node.stopping { // the links all go at once, so no changeover can finish
+			return
+		}
 		key := report.Key{Peer: "mtp3", Event: "messages lost"}
 		if l := m.find(e.Link); l != nil {
 			key.Peer = l.association.uplink.Name

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -190,7 +191,10 @@ func TestAReloadRestartsOnlyTheLinkThatChanged(t *testing.T) {
 		if n.settle(); !us.Stopped() || n.net.Open() != 0 {
 			n.Errorf("%d ends of connections are open", n.net.Open())
 		}
-		if n.loop.Run(time.Minute); len(us.level3.links)+len(peer.level3.links) > 0 {
+		if n.loop.Run(time.Minute); strings.Contains(us.logged.String(), "lost") {
+			n.Errorf("the log has a loss:\n%s", &us.logged)
+		}
+		if len(us.level3.links)+len(peer.level3.links) > 0 {
 			n.Error("a link is still attached")
 		}
 	})
