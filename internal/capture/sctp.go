@@ -34,7 +34,7 @@ const (
 // The adaptation layers, by their payload protocol identifiers and by their ports.
 var (
 	payloadLayers = map[uint32]Layer{
-		iua.PayloadProtocol: IUA, m2ua.PPID: M2UA, m3ua.PayloadProtocol: M3UA, sua.PayloadProtocol: SUA, m2pa.PayloadProtocol: M2PA,
+		iua.PayloadProtocol: IUA, m2ua.PayloadProtocol: M2UA, m3ua.PayloadProtocol: M3UA, sua.PayloadProtocol: SUA, m2pa.PayloadProtocol: M2PA,
 	}
 	portLayers = map[uint16]Layer{iua.Port: IUA, m2ua.Port: M2UA, m3ua.Port: M3UA, sua.Port: SUA, m2pa.Port: M2PA, xot.Port: XOT}
 )

@@ -8,8 +8,8 @@ import (
 
 // What IANA has assigned to M2UA.
 const (
-	PPID = 2
-	Port = 2904
+	PayloadProtocol = 2
+	Port            = 2904
 )
 
 // The MTP2 user adaptation messages (§3.1.4).
