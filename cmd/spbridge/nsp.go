@@ -13,13 +13,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/spbridge/spbridge/sigtran/mtp3"
-
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
+	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
