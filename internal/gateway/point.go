@@ -3,12 +3,14 @@ package gateway
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/loop"
 	"github.com/spbridge/spbridge/internal/report"
+	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/status"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
@@ -17,6 +19,8 @@ import (
 const (
 	// startGrace is how long the uplinks have to reach a new service point before that is an alarm.
 	startGrace = 5 * time.Second
+	// provingGrace takes its place where a signalling link has to be proved first.
+	provingGrace = 20 * time.Second
 	// silenceLimit is how many orders in a row a service point may leave unanswered before that is an alarm.
 	silenceLimit = 3
 )
@@ -35,6 +39,13 @@ type point struct {
 	reached, lost          bool // it has been reachable; and has been out of reach since
 	lastReset              time.Time
 	pollTimer, seriesTimer *loop.Timer
+}
+
+func (g *Gateway) grace() time.Duration {
+	if slices.ContainsFunc(g.cfg.Node.Uplinks, func(u ss7.Uplink) bool { return u.Adaptation == ss7.M2PA || u.Adaptation == ss7.M2UA }) {
+		return provingGrace
+	}
+	return startGrace
 }
 
 func (p *point) alarm() report.Key { return report.Key{Peer: p.Name, Event: "service point failing"} }

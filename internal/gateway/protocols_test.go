@@ -46,7 +46,7 @@ func runMainJob(t *testing.T, protocol ss7.Adaptation, variant mtp3.Variant, sid
 	r.loop.Run(2 * time.Minute) // of heartbeats and link tests
 	r.expect(r.order(terminal, appath.DGET, "k"), time.Second, record)
 	r.expectSeen(2)
-	if _, after, _ := strings.Cut(r.logged.String(), "route found"); strings.Contains(after, "level=WARN") {
+	if _, after, _ := strings.Cut(r.logged.String(), "route found"); strings.Contains(after, "level=WARN") || strings.Contains(r.logged.String(), "alarm") {
 		t.Error("something was amiss")
 	}
 	r.expect(r.stop(), 3*time.Second, "stopped")

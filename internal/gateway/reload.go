@@ -92,7 +92,7 @@ func (g *Gateway) applyPoints(now time.Time, old *config.Config, cs *changes) {
 	for _, settings := range g.cfg.ServicePoints {
 		p := g.points[settings.Name]
 		if p == nil {
-			p = &point{gateway: g, graceEnds: now.Add(startGrace)}
+			p = &point{gateway: g, graceEnds: now.Add(g.grace())}
 			cs.note("service point", settings.Name, "added")
 		} else if !reflect.DeepEqual(p.ServicePoint, settings) {
 			cs.note("service point", settings.Name, "changed")
@@ -112,7 +112,7 @@ func (g *Gateway) applyPoints(now time.Time, old *config.Config, cs *changes) {
 		}
 	}
 	g.points = points
-	g.loop.After(startGrace, g.reviewPoints)
+	g.loop.After(g.grace(), g.reviewPoints)
 }
 
 // applyLines returns the names of the lines whose calls cannot go on.
