@@ -290,7 +290,7 @@ func TestConsoleLogin(t *testing.T) {
 	const token = "0123456789abcdef-for-the-test"
 	s := startSite(t, fmt.Sprintf(", token = %q", token), "")
 	s.see("h1", "Log in")
-	s.expect("document.activeElement.name == 'token'")
+	s.await("document.activeElement.name == 'token'")
 	s.excuse("status of 401")
 	s.press("wrong" + kb.Enter)
 	s.see(".failure", "That is not the token.")
