@@ -125,9 +125,11 @@ func (b *tab) expect(js string, values ...string) {
 	}
 }
 
+// await waits for a condition. It is false for as long as it names an element that is not there.
 func (b *tab) await(js string, values ...string) {
 	b.t.Helper()
-	for giveUp := time.Now().Add(tabPatience); b.eval("!!("+js+")", values...) != "true"; time.Sleep(25 * time.Millisecond) {
+	condition := "(() => { try { return !!(" + js + ") } catch { return false } })()"
+	for giveUp := time.Now().Add(tabPatience); b.eval(condition, values...) != "true"; time.Sleep(25 * time.Millisecond) {
 		if time.Now().After(giveUp) {
 			b.t.Fatalf("still untrue: %s %q; the page says:\n%.3000s", js, values, b.eval("document.body.innerText"))
 		}

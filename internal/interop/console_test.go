@@ -109,7 +109,7 @@ func TestConsolePages(t *testing.T) {
 
 func (s *site) useMonitor() {
 	s.see(".rung.uplink", "DDEL")
-	s.expect("$('.rung.line .rightward') && $('.rung.line .leftward') && $('.scroller').scrollTop == 0")
+	s.await("$('.rung.line .rightward') && $('.rung.line .leftward') && $('.scroller').scrollTop == 0")
 	s.inspect("monitor-live")
 	s.click("button", "Pause")
 	before := s.eval("$('.rungs').textContent")
@@ -150,7 +150,7 @@ func (s *site) useJournal() {
 	s.see("td code", markup)
 	s.click("td a", "")
 	s.see(".data", markup+"="+unbroken)
-	s.expect("$$('.rung').map(e => e.classList[1]).join() == 'line,uplink,uplink,line'")
+	s.await("$$('.rung').map(e => e.classList[1]).join() == 'line,uplink,uplink,line'")
 	s.inspect("transaction-healthy")
 	s.click(".rung", "Return Result")
 	s.see(".decoded", "transaction id")
@@ -170,7 +170,7 @@ func TestConsoleShowsFaults(t *testing.T) {
 	s.see(".alarms", "stp-a")
 	s.see(".card.down .why", "refused")
 	s.see(".card.down", "nsp")
-	s.expect("$$('.stage .mark').map(e => e.ariaLabel).join() == 'OK,OK,Down,Down' && document.title.startsWith('Down')")
+	s.await("$$('.stage .mark').map(e => e.ariaLabel).join() == 'OK,OK,Down,Down' && document.title.startsWith('Down')")
 	s.expect("document.activeElement.textContent == 'tokyo-1' && getSelection() == 'xot'")
 	s.inspect("overview-failing")
 	s.click(".card a", "tokyo-1")
@@ -190,7 +190,7 @@ func TestConsoleShowsFaults(t *testing.T) {
 	s.click("main nav a", "In doubt")
 	s.see("main > p", "nothing says whether")
 	s.see("td", "0312345678")
-	s.expect("$$('tbody tr').every(e => e.textContent.includes('in doubt'))")
+	s.await("$$('tbody tr').every(e => e.textContent.includes('in doubt'))")
 	s.inspect("journal-doubt")
 	s.click("td a", "")
 	s.see(".warning", "nothing says whether it was performed")
@@ -201,7 +201,7 @@ func TestConsoleShowsFaults(t *testing.T) {
 	s.excuse("net::ERR_")
 	s.gateway.Kill()
 	s.see(".silence", "The gateway is not answering.")
-	s.expect("!$('.ok') && document.title.startsWith('No answer') && $$('.tools button, .card button').every(e => e.disabled)")
+	s.await("!$('.ok') && document.title.startsWith('No answer') && $$('.tools button, .card button').every(e => e.disabled)")
 	s.inspect("overview-silent")
 }
 
@@ -300,7 +300,7 @@ func TestConsoleLogin(t *testing.T) {
 	s.expect("document.cookie == '' && localStorage.length + sessionStorage.length == 0 && !location.href.includes(%s)", token)
 	s.click("button", "Log out")
 	s.see("h1", "Log in")
-	s.expect("!document.body.textContent.includes('tokyo-1')")
+	s.await("!document.body.textContent.includes('tokyo-1')")
 }
 
 func TestConsoleWithTenThousandTerminals(t *testing.T) {
@@ -316,7 +316,7 @@ func TestConsoleWithTenThousandTerminals(t *testing.T) {
 	s.eval("$('[data-name=branch-2] a').focus()")
 	proctest.Start(t, binary, "block", "-c", s.file, "terminal", "branch-2").Expect(0, "")
 	s.see("[aria-label=Terminals] .card.blocked:first-child", "branch-2")
-	s.expect("document.activeElement.textContent == 'branch-2'") // although its card has moved
+	s.await("document.activeElement.textContent == 'branch-2'") // although its card has moved
 	s.inspect("overview-large")
 	s.click(".more button", "Show more")
 	s.await("$$('[aria-label=Terminals] .card').length == 100")

@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -37,23 +38,28 @@ func digitsOf(s string) (d x25Digits) {
 	return d
 }
 
-// pointerCall makes a system call whose second or third argument points to a structure.
+// pointerCall makes a system call whose second or third argument points to a structure. Signals are held
+// back meanwhile: Linux forgets the link of a call whose connect was interrupted, and never completes it.
 func pointerCall[T any](trap uintptr, fd int, request uintptr, value *T) error {
-	for {
-		var errno unix.Errno
-		if trap == unix.SYS_IOCTL {
-			_, _, errno = unix.Syscall(trap, uintptr(fd), request, uintptr(unsafe.Pointer(value)))
-		} else {
-			_, _, errno = unix.Syscall(trap, uintptr(fd), uintptr(unsafe.Pointer(value)), unsafe.Sizeof(*value))
-		}
-		switch errno {
-		case 0, unix.EISCONN: // the second, if a connect was interrupted and has since succeeded
-			return nil
-		case unix.EINTR, unix.EALREADY:
-		default:
-			return errno
-		}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	var all, before unix.Sigset_t
+	all.Val[0] = ^all.Val[0]
+	if err := unix.PthreadSigmask(unix.SIG_SETMASK, &all, &before); err != nil {
+		return err
 	}
+	defer func() { _ = unix.PthreadSigmask(unix.SIG_SETMASK, &before, nil) }()
+
+	var errno unix.Errno
+	if trap == unix.SYS_IOCTL {
+		_, _, errno = unix.Syscall(trap, uintptr(fd), request, uintptr(unsafe.Pointer(value)))
+	} else {
+		_, _, errno = unix.Syscall(trap, uintptr(fd), uintptr(unsafe.Pointer(value)), unsafe.Sizeof(*value))
+	}
+	if errno != 0 {
+		return errno
+	}
+	return nil
 }
 
 func openTun(t *testing.T, name string, linkType int) *os.File {
