@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/spbridge/spbridge/internal/console"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/status"
 )
 
@@ -24,9 +25,9 @@ func reloadCommand() *cli.Command {
 			}
 			for _, w := range result.Warnings {
 				w.Key = "warning: " + w.Key
-				_, _ = fmt.Fprintln(c.App.ErrWriter, console.Printable(w.String()))
+				_, _ = fmt.Fprintln(c.App.ErrWriter, screen.Printable(w.String()))
 			}
-			_, err = fmt.Fprintln(c.App.Writer, "reloaded:", console.Printable(cmp.Or(strings.Join(result.Changes, "; "), "nothing has changed")))
+			_, err = fmt.Fprintln(c.App.Writer, "reloaded:", screen.Printable(cmp.Or(strings.Join(result.Changes, "; "), "nothing has changed")))
 			return err
 		}),
 	}

@@ -64,7 +64,7 @@ func (l *listing) run() (err error) {
 	if err := l.settleFlags(); err != nil {
 		return err
 	}
-	cfg, err := loadConfig(l.Context)
+	cfg, err := l.config()
 	if err != nil {
 		return err
 	}
@@ -92,6 +92,19 @@ func (l *listing) run() (err error) {
 		return err
 	}
 	return errors.Join(l.list(l.writer(file)), file.Close())
+}
+
+// config makes do with the state_dir of a file that has mistakes, as that is when the journal is wanted most.
+func (l *listing) config() (*config.Config, error) {
+	cfg, err := loadConfig(l.Context)
+	if _, mistaken := errors.AsType[config.Problems](err); !mistaken {
+		return cfg, err
+	}
+	cfg = &config.Config{}
+	if cfg.Journal.Dir, err = config.StateDir(l.Path("config")); err == nil {
+		_, _ = fmt.Fprintf(l.App.ErrWriter, "The configuration has mistakes, which \"spbridge check\" lists. Looking in %s.\n", cfg.Journal.Dir)
+	}
+	return cfg, err
 }
 
 func (l *listing) settleFlags() error {

@@ -111,6 +111,14 @@ func TestJournalRefusesWrongUsage(t *testing.T) {
 	}
 }
 
+func TestJournalIsFoundDespiteMistakes(t *testing.T) {
+	s := newJournalSite(t)
+	s.commit(journal.Batch{Begun: []journal.Entry{journalled(1, "0312345678", "result")}})
+	s.check(os.WriteFile(s.file, []byte(config.Example+"\n[[terminal]\n"), 0o600))
+	s.expect(0, "0312345678", "--terminal", "tokyo-1")
+	s.expect(0, "has mistakes")
+}
+
 func TestJournalBeforeThereIsOne(t *testing.T) {
 	s := newJournalSite(t)
 	s.expect(0, "no journal in")

@@ -17,6 +17,7 @@ import (
 	"github.com/spbridge/spbridge/internal/console"
 	"github.com/spbridge/spbridge/internal/probe"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/textfile"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
@@ -76,7 +77,7 @@ func (p *prober) run(c *cli.Context, r probe.Request, to *string) (err error) {
 		return err
 	}
 	if err != nil {
-		return errors.New(console.Printable(err.Error()))
+		return errors.New(screen.Printable(err.Error()))
 	}
 	return printReport(c, &report)
 }
@@ -107,14 +108,14 @@ func printReport(c *cli.Context, r *probe.Report) (err error) {
 		err = printLines(c, r.Lines())
 	}
 	if r.Failure != "" {
-		return errors.New(console.Printable(r.Failure))
+		return errors.New(screen.Printable(r.Failure))
 	}
 	return err
 }
 
 func printLines(c *cli.Context, lines []string) error {
 	for _, line := range lines {
-		if _, err := fmt.Fprintln(c.App.Writer, console.Printable(line)); err != nil {
+		if _, err := fmt.Fprintln(c.App.Writer, screen.Printable(line)); err != nil {
 			return err
 		}
 	}

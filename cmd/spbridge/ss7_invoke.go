@@ -11,6 +11,7 @@ import (
 
 	"github.com/spbridge/spbridge/internal/console"
 	"github.com/spbridge/spbridge/internal/probe"
+	"github.com/spbridge/spbridge/internal/screen"
 )
 
 func invokeCommand() *cli.Command {
@@ -68,7 +69,7 @@ func readOperation(c *cli.Context, file string) (probe.Operation, error) {
 	}
 	o, err := probe.ReadOperation(from)
 	if err != nil {
-		return o, errors.New(console.Printable(fmt.Sprintf("%s: %v", file, err)))
+		return o, errors.New(screen.Printable(fmt.Sprintf("%s: %v", file, err)))
 	}
 	return o, nil
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/console"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/status"
 )
 
@@ -41,13 +42,13 @@ func withGateway(action func(c *cli.Context, gateway *console.Client) error) cli
 			return err
 		case ok:
 			for _, m := range mistakes {
-				_, _ = fmt.Fprintln(c.App.ErrWriter, console.Printable(m.String()))
+				_, _ = fmt.Fprintln(c.App.ErrWriter, screen.Printable(m.String()))
 			}
 			return errors.New("not reloaded; the old configuration goes on")
 		case errors.Is(err, console.ErrNotRunning):
 			err = fmt.Errorf(`%w; start it with "spbridge run", or restart it if state_dir has changed`, err)
 		}
-		return errors.New(console.Printable(err.Error()))
+		return errors.New(screen.Printable(err.Error()))
 	}
 }
 
@@ -79,16 +80,16 @@ func watchStatus(c *cli.Context, gateway *console.Client) error {
 		between = clearScreen
 	}
 	for first := true; ; first = false {
-		var screen strings.Builder
-		missing := showStatus(c, gateway, &screen)
+		var frame strings.Builder
+		missing := showStatus(c, gateway, &frame)
 		if missing != nil && first {
 			return missing
 		}
-		if _, err := io.WriteString(c.App.Writer, between+screen.String()); err != nil {
+		if _, err := io.WriteString(c.App.Writer, between+frame.String()); err != nil {
 			return err
 		}
 		if missing != nil {
-			_, _ = fmt.Fprintln(c.App.ErrWriter, "spbridge:", console.Printable(missing.Error()))
+			_, _ = fmt.Fprintln(c.App.ErrWriter, "spbridge:", screen.Printable(missing.Error()))
 		}
 		time.Sleep(watchInterval)
 	}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
+
+	"github.com/spbridge/spbridge/internal/screen"
 )
 
 // Problem is a mistake in a file, or something to be warned of.
@@ -21,9 +21,9 @@ type Problem struct {
 
 func (p Problem) String() string {
 	if p.Key == "" {
-		return fmt.Sprintf("%s:%d: %s", visible(p.File), p.Line, p.Message)
+		return fmt.Sprintf("%s:%d: %s", screen.Printable(p.File), p.Line, p.Message)
 	}
-	return fmt.Sprintf("%s:%d: %s: %s", visible(p.File), p.Line, p.Key, p.Message)
+	return fmt.Sprintf("%s:%d: %s: %s", screen.Printable(p.File), p.Line, p.Key, p.Message)
 }
 
 // Problems is the error for a file that has mistakes. It holds them all, in the order of their lines.
@@ -48,21 +48,8 @@ func (ps Problems) sorted() (shown Problems) {
 		if p.unreadable {
 			unreadable = p.Line
 		}
-		p.Key, p.Message = visible(p.Key), visible(p.Message)
+		p.Key, p.Message = screen.Printable(p.Key), screen.Printable(p.Message)
 		shown = append(shown, p)
 	}
 	return shown
-}
-
-// visible escapes what a terminal would obey, or not show.
-func visible(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if unicode.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return b.String()
 }

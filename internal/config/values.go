@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/textfile"
 	"github.com/spbridge/spbridge/internal/transport"
 )
@@ -105,7 +106,7 @@ func oneOf[T any](choices map[string]T) parser[T] {
 }
 
 func parseName(s string) (string, error) {
-	if s == "" || visible(s) != s {
+	if s == "" || screen.Printable(s) != s {
 		return "", errors.New("a name must not be empty, or hold invisible or control characters")
 	}
 	return s, nil

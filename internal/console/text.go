@@ -4,30 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf16"
 
-	"golang.org/x/text/width"
+	"github.com/spbridge/spbridge/internal/screen"
 )
-
-// Printable escapes whatever a terminal might act on, line ends included.
-func Printable(s string) string {
-	return escape(s, func(r rune) string { return strings.Trim(strconv.QuoteRuneToASCII(r), "'") })
-}
-
-func escape(s string, as func(rune) string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if unicode.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(as(r))
-		}
-	}
-	return b.String()
-}
 
 // PrintJSON writes a line of JSON, and escapes too what JSON allows but a terminal would act on.
 func PrintJSON[T any](w io.Writer, v T) error {
@@ -35,12 +15,7 @@ func PrintJSON[T any](w io.Writer, v T) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(w, escape(string(b), func(r rune) (escaped string) {
-		for _, unit := range utf16.AppendRune(nil, r) {
-			escaped += fmt.Sprintf(`\u%04x`, unit)
-		}
-		return escaped
-	}))
+	_, err = fmt.Fprintf(w, "%s\n", screen.PrintableJSON(b))
 	return err
 }
 
@@ -48,7 +23,7 @@ func PrintJSON[T any](w io.Writer, v T) error {
 type page struct{ strings.Builder }
 
 func (p *page) line(format string, args ...any) {
-	p.WriteString(strings.TrimRight(Printable(fmt.Sprintf(format, args...)), " ") + "\n")
+	p.WriteString(strings.TrimRight(screen.Printable(fmt.Sprintf(format, args...)), " ") + "\n")
 }
 
 // table writes rows under their headings, after an empty line, and leaves out the columns that are empty.
@@ -60,8 +35,8 @@ func (p *page) table(headings string, rows [][]string) {
 	widths, used := make([]int, len(rows[0])), make([]bool, len(rows[0]))
 	for n, row := range rows {
 		for i := range row {
-			row[i] = Printable(row[i])
-			widths[i], used[i] = max(widths[i], cells(row[i])), used[i] || n > 0 && row[i] != ""
+			row[i] = screen.Printable(row[i])
+			widths[i], used[i] = max(widths[i], screen.Width(row[i])), used[i] || n > 0 && row[i] != ""
 		}
 	}
 	p.line("")
@@ -69,20 +44,9 @@ func (p *page) table(headings string, rows [][]string) {
 		var line strings.Builder
 		for i, cell := range row {
 			if used[i] {
-				line.WriteString(cell + strings.Repeat(" ", widths[i]-cells(cell)+2))
+				line.WriteString(screen.Pad(cell, widths[i]+2))
 			}
 		}
 		p.line("%s", &line)
 	}
-}
-
-// cells returns how wide text is on a terminal, where a kanji takes two.
-func cells(s string) (n int) {
-	for _, r := range s {
-		n++
-		if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
-			n++
-		}
-	}
-	return n
 }

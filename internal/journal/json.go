@@ -6,9 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
-	"unicode"
-	"unicode/utf16"
-	"unicode/utf8"
+
+	"github.com/spbridge/spbridge/internal/screen"
 )
 
 // jsonVersion rises when a field changes its meaning, and not when one is added.
@@ -51,22 +50,7 @@ func (e Entry) MarshalJSON() ([]byte, error) {
 		TransactionID: e.TransactionID, Outcome: e.Outcome.Name(), Cause: e.Cause,
 		InDoubt: e.InDoubt, Answered: e.Answered, Late: e.Late, Response: hex.EncodeToString(e.Response),
 	})
-	return escapeInvisible(b), err
-}
-
-// escapeInvisible escapes what JSON allows in a string but a terminal would act on, such as the C1 controls.
-func escapeInvisible(b []byte) []byte {
-	out := make([]byte, 0, len(b))
-	for _, r := range string(b) {
-		if unicode.IsGraphic(r) {
-			out = utf8.AppendRune(out, r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			out = fmt.Appendf(out, `\u%04x`, unit)
-		}
-	}
-	return out
+	return screen.PrintableJSON(b), err
 }
 
 // UnmarshalJSON reads a line of an export. It ignores the fields that it does not know.

@@ -8,6 +8,7 @@ import (
 	"github.com/coreos/go-systemd/v22/daemon"
 
 	"github.com/spbridge/spbridge/internal/console"
+	"github.com/spbridge/spbridge/internal/screen"
 )
 
 // statusInterval is how often systemd's line of status is brought up to date.
@@ -53,7 +54,7 @@ func (m systemd) attend(ctx context.Context, api *console.API) {
 			}
 			if s.Summary != shown {
 				shown = s.Summary
-				m.notify("STATUS=" + console.Printable(shown))
+				m.notify("STATUS=" + screen.Printable(shown))
 			}
 		}
 		select {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/internal/journal"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/sim"
 )
 
@@ -53,7 +54,7 @@ func (c csvWriter) Write(e *journal.Entry) error {
 	return c.out.Write([]string{
 		strconv.FormatInt(e.ID, 10), c.timeCell(e.Started), c.timeCell(e.Ended), textCell(e.Peer), strconv.FormatBool(e.Inbound),
 		strconv.Itoa(int(e.Path)), strconv.Itoa(int(e.Counter)), messageType, strconv.Itoa(int(e.UserClass)), repeats,
-		hexCell(visible(e.TransactionID)), textCell(e.Outcome.Name()), textCell(e.Cause),
+		hexCell(screen.Printable(e.TransactionID)), textCell(e.Outcome.Name()), textCell(e.Cause),
 		strconv.FormatBool(e.InDoubt), strconv.FormatBool(e.Answered), strconv.FormatBool(e.Late),
 		hexCell(hex.EncodeToString(e.Request)), hexCell(hex.EncodeToString(e.Response)), dataCell(e.Request), dataCell(e.Response),
 	})
@@ -80,7 +81,7 @@ func hexCell(digits string) string {
 }
 
 func textCell(s string) string {
-	s = laterFormula.ReplaceAllString(visible(s), ";'$1")
+	s = laterFormula.ReplaceAllString(screen.Printable(s), ";'$1")
 	if notText.MatchString(s) {
 		return "'" + s
 	}

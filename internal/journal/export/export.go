@@ -6,8 +6,6 @@ import (
 	"bufio"
 	"encoding/json"
 	"io"
-	"strconv"
-	"strings"
 
 	"github.com/spbridge/spbridge/internal/journal"
 )
@@ -32,11 +30,3 @@ func (j jsonLines) Write(e *journal.Entry) error {
 }
 
 func (j jsonLines) Flush() error { return j.out.Flush() }
-
-// visible spells out the characters that a terminal would act on or hide.
-func visible(s string) string {
-	quoted := strconv.QuoteToGraphic(s)
-	return unquoter.Replace(quoted[1 : len(quoted)-1])
-}
-
-var unquoter = strings.NewReplacer(`\"`, `"`, `\\`, `\`)

@@ -9,9 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/width"
-
 	"github.com/spbridge/spbridge/internal/journal"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/sim"
 )
 
@@ -31,7 +30,7 @@ type table struct {
 func Table(w io.Writer, zone *time.Location, peers []string) Writer {
 	t := &table{out: bufio.NewWriter(w), zone: zone, peerWidth: len("TERMINAL")}
 	for _, name := range peers {
-		t.peerWidth = max(t.peerWidth, cells(visible(name)))
+		t.peerWidth = max(t.peerWidth, screen.Width(screen.Printable(name)))
 	}
 	return t
 }
@@ -39,7 +38,7 @@ func Table(w io.Writer, zone *time.Location, peers []string) Writer {
 func (t *table) Write(e *journal.Entry) error {
 	if !t.headed {
 		t.headed = true
-		_, _ = fmt.Fprintf(t.out, rowFormat, "ID", "STARTED", t.pad("TERMINAL"), "PATH", "TYPE", "TOOK", "OUTCOME", "REQUEST -> RESPONSE") // the buffer keeps its error
+		_, _ = fmt.Fprintf(t.out, rowFormat, "ID", "STARTED", screen.Pad("TERMINAL", t.peerWidth), "PATH", "TYPE", "TOOK", "OUTCOME", "REQUEST -> RESPONSE") // the buffer keeps its error
 	}
 	took, exchange := "-", sim.Show(e.Request, octetsInRow)
 	if !e.Ended.IsZero() {
@@ -55,29 +54,14 @@ func (t *table) Write(e *journal.Entry) error {
 		exchange += fmt.Sprintf("  [repeats %d]", e.Repeats)
 	}
 	_, err := fmt.Fprintf(t.out, rowFormat, strconv.FormatInt(e.ID, 10), e.Started.In(t.zone).Format("2006-01-02 15:04:05.000"),
-		t.pad(visible(e.Peer)), strconv.Itoa(int(e.Path)), e.Type, took, outcome(e), exchange)
+		screen.Pad(screen.Printable(e.Peer), t.peerWidth), strconv.Itoa(int(e.Path)), e.Type, took, outcome(e), exchange)
 	return err
 }
 
 func (t *table) Flush() error { return t.out.Flush() }
 
-func (t *table) pad(name string) string {
-	return name + strings.Repeat(" ", max(t.peerWidth-cells(name), 0))
-}
-
-// cells returns how wide text is on a terminal, where a kanji takes two.
-func cells(s string) (n int) {
-	for _, r := range s {
-		n++
-		if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
-			n++
-		}
-	}
-	return n
-}
-
 func outcome(e *journal.Entry) string {
-	s := visible(e.Outcome.Name())
+	s := screen.Printable(e.Outcome.Name())
 	if e.InDoubt {
 		s += ", in doubt"
 	}
@@ -102,7 +86,7 @@ func (f full) Write(e *journal.Entry) error {
 	if !e.Ended.IsZero() {
 		f.field("Ended", fmt.Sprintf("%s, after %v", e.Ended.In(f.zone).Format(layout), e.Ended.Sub(e.Started).Round(time.Microsecond)))
 	}
-	f.field("Terminal", visible(e.Peer))
+	f.field("Terminal", screen.Printable(e.Peer))
 	if e.Inbound {
 		f.field("Inbound", "the SS7 side sent the request")
 	}
@@ -110,9 +94,9 @@ func (f full) Write(e *journal.Entry) error {
 	if e.Repeats != 0 {
 		f.field("Repeats", fmt.Sprint("entry ", e.Repeats))
 	}
-	f.field("Transaction", visible(e.TransactionID))
+	f.field("Transaction", screen.Printable(e.TransactionID))
 	f.field("Outcome", outcome(e))
-	f.field("Cause", visible(e.Cause))
+	f.field("Cause", screen.Printable(e.Cause))
 	if e.InDoubt {
 		f.field("In doubt", "it may or may not have been performed; check before entering it again")
 	}
