@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -123,23 +122,30 @@ func TestParametersAreThoseOfChapter4(t *testing.T) {
 	}
 	var want []Tag
 	for _, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
-		words := strings.Fields(line)
-		heading, _, _ := strings.Cut(words[3], "(")
-		for _, bits := range words[1:3] {
-			code, err := strconv.ParseUint(bits, 2, 16)
-			if err != nil { // some are only in the table, and some only under a heading
-				continue
-			}
-			if got, _, _ := strings.Cut(plainly(Tag(code).Japanese()), "("); got != heading {
-				t.Errorf("§%s: %X is %q, not %q", words[0], code, got, heading)
-			}
-			want = append(want, Tag(code))
+		var (
+			clause int
+			tag    Tag
+			name   string
+		)
+		if _, err := fmt.Sscanf(line, "%d %X %s", &clause, &tag, &name); err != nil {
+			t.Fatalf("%q: %v", line, err)
 		}
+		if got := definitions[tag].japanese; plainly(got) != plainly(name) || clauseOf(tag) != clause {
+			t.Errorf("%s: got %q, of §4.2.%d", line, got, clauseOf(tag))
+		}
+		want = append(want, tag)
 	}
-	slices.Sort(want)
-	if want = slices.Compact(want); !slices.Equal(Tags(), want) {
+	if slices.Sort(want); !slices.Equal(Tags(), want) {
 		t.Errorf("got  %v\nwant %v", Tags(), want)
 	}
+}
+
+// clauseOf returns a tag's number, which is that of its clause in §4.2.
+func clauseOf(tag Tag) int {
+	if tag <= 0xFF {
+		return int(tag & 0x1F)
+	}
+	return int(tag & 0x7F)
 }
 
 // The references of tables 3-2 to 3-24, for the invoke, the result and the errors. M is mandatory, A an
@@ -171,11 +177,7 @@ var references = map[Operation]string{
 
 func reference(u Use) string {
 	tag, _ := TagNamed(u.Name)
-	clause := tag & 0x7F // a tag's number is that of its clause
-	if tag <= 0xFF {
-		clause = tag & 0x1F
-	}
-	s := fmt.Sprint(uint32(clause))
+	s := fmt.Sprint(clauseOf(tag))
 	for i, set := range []bool{u.Mandatory, u.Alternative, u.Repeated} {
 		if set {
 			s += "MAR"[i : i+1]

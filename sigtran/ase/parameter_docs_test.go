@@ -73,13 +73,9 @@ func drawReference() string {
 		"Codes are in decimal.\n\n| Parameter | Field | Values |\n|---|---|---|\n")
 	listed := map[string]bool{}
 	for _, tag := range Tags() {
-		clause := tag & 0x7F
-		if tag <= 0xFF {
-			clause &= 0x1F
-		}
 		o := outline{map[string][]string{}}
 		fmt.Fprintf(&table, "| %X | 4.2.%d | `%s` | %s | %s |\n",
-			uint32(tag), uint32(clause), tag.Name(), tag.Japanese(), o.shape(definitions[tag].shape))
+			uint32(tag), clauseOf(tag), tag.Name(), definitions[tag].japanese, o.shape(definitions[tag].shape))
 		for _, name := range slices.Sorted(maps.Keys(o.codes)) {
 			if row := name + " | " + strings.Join(o.codes[name], "; or "); !listed[row] {
 				listed[row] = true
