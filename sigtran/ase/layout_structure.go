@@ -72,10 +72,9 @@ func dependingOn(name string, cases variants, other ...field) field {
 }
 
 // withLength is a length octet and the fields that it covers.
-func withLength(l ...field) field { return withLengthUpTo(math.MaxUint8, l) }
-
-func withLengthUpTo(most int, l layout) field {
+func withLength(fields ...field) field {
 	const name = "length"
+	l := layout(fields)
 	return field{
 		names: l.names(),
 		inner: l,
@@ -104,7 +103,7 @@ func withLengthUpTo(most int, l layout) field {
 				return err
 			}
 			w.b[start-1] = byte(len(w.b) - start)
-			return within(name, checkSize(len(w.b)-start, 0, most, "octets"))
+			return within(name, checkSize(len(w.b)-start, 0, math.MaxUint8, "octets"))
 		},
 	}
 }

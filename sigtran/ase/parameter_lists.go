@@ -1,7 +1,5 @@
 package ase
 
-import "math"
-
 // additionalLayout is figures 4-50 to 4-50-3.
 var additionalLayout = layout{
 	octet("service", codeNames{0: "additional_dialling", 1: "members_net", 2: "disaster_message_dial"}),
@@ -17,33 +15,11 @@ var additionalLayout = layout{
 	}, opaque)),
 }
 
-// testCallList is figures 4-53 to 4-53-2.
+// testCallList is figures 4-53 to 4-53-2. The length identifier works as an extension bit, so a test
+// without data is one octet, as table 4-1 allows.
 var testCallList = repetition{
-	packed(spare(1), bitsOf("test", 7, codeNames{6: "calling_user_category", 7: "simulated_origination"})).asPrincipal(),
-	testData(dependingOn("test", variants{6: {octet("category", userCategoryCodes)}}, opaque)),
-}
-
-// testData is a length and its data, or just bit 8 to say that there are none.
-func testData(l ...field) field {
-	data := withLengthUpTo(math.MaxInt8, l)
-	return field{
-		names: data.names,
-		inner: data.inner,
-		read: func(r *fieldReader) error {
-			if len(r.rest) == 0 || r.rest[0] != bit8 {
-				return data.read(r)
-			}
-			r.rest = r.rest[1:]
-			return nil
-		},
-		write: func(w *fieldWriter) error {
-			if w.wants(l) {
-				return data.write(w)
-			}
-			w.b = append(w.b, bit8)
-			return nil
-		},
-	}
+	packed(extension, bitsOf("test", 7, codeNames{6: "calling_user_category", 7: "simulated_origination"})).asPrincipal(),
+	ifExtended(withLength(dependingOn("test", variants{6: {octet("category", userCategoryCodes)}}, opaque))),
 }
 
 // additionalCategoryList is figure 4-100.
