@@ -34,7 +34,7 @@ var inbandInfo = sequence{
 var variableMessage = sequence{
 	must(0x80, "elementary_message_id", "基本メッセージID", integer{least: 1, most: 4000}),
 	may(0xA1, "variable_parts", "可変部", listOf{item: member{shape: variablePart}, least: 1, most: 10}),
-	may(0x82, "language_type", "言語種別", integer{names: codeNames{0: "japanese", 1: "english"}}),
+	may(0x82, "language_type", "言語種別", integer{most: 15, names: codeNames{0: "japanese", 1: "english"}}),
 	may(0x83, "number_of_repetitions", "可変メッセージ繰り返し回数", integer{most: 100}),
 	may(0x84, "interval", "可変メッセージ間隔", integer{most: 500}),
 }
@@ -48,10 +48,10 @@ var variablePart = choice{
 	must(0x85, "price", "価格", integer{most: 999_999_999}),
 	must(0x86, "time_length", "時間幅", spokenTime),
 	must(0x87, "date", "日付", spokenDate),
-	must(0x88, "day_of_the_week", "曜日", integer{names: codeNames{
+	must(0x88, "day_of_the_week", "曜日", enumeratedOctet(codeNames{
 		0: "sunday", 1: "monday", 2: "tuesday", 3: "wednesday", 4: "thursday", 5: "friday", 6: "saturday",
-	}}),
-	must(0x89, "ampm", "時間帯", integer{names: codeNames{0: "am", 1: "pm"}}),
+	})),
+	must(0x89, "ampm", "時間帯", enumeratedOctet(codeNames{0: "am", 1: "pm"})),
 	must(0xAA, "real_number", "実数", sequence{
 		must(0x80, "integer_part", "小数点上位", integer{most: 999}),
 		must(0x81, "decimal_part", "小数点下位", integer{most: 9}),
@@ -65,6 +65,9 @@ var variablePart = choice{
 	must(0x8D, "voice_segment", "音片", integer{most: 9999}),
 	must(0x8E, "user_specific_guidance", "ユーザ個別ガイダンス", integer{most: 999_999}),
 }
+
+// enumeratedOctet is an ENUMERATED to which table 1S-2-1 gives one octet, spare values included.
+func enumeratedOctet(names codeNames) integer { return integer{least: -128, most: 127, names: names} }
 
 func must(tag Tag, name, japanese string, s shape) member {
 	return member{tag: tag, name: name, japanese: japanese, shape: s}

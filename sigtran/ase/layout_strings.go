@@ -2,7 +2,6 @@ package ase
 
 import (
 	"fmt"
-	"math"
 	"math/bits"
 	"strconv"
 	"strings"
@@ -87,26 +86,35 @@ func fixedDigits(name string, count int) field {
 	}
 }
 
-// countedDigits is an octet with the number of digits, and then the digits.
+// countedDigits is an octet with the number of digits below three spare bits, and then the digits.
 func countedDigits(name string) field {
+	const countMask, spareMask = 0x1F, 0xE0
 	return field{
 		names: []string{name},
 		read: func(r *fieldReader) error {
-			count, err := r.take(name, 1)
+			key := spareKey(r.offset())
+			b, err := r.take(name, 1)
 			if err != nil {
 				return err
 			}
-			return readDigits(r, name, int(count[0]))
+			if stray := b[0] & spareMask; stray != 0 {
+				r.add(NumberValue(key, int64(stray)))
+			}
+			return readDigits(r, name, int(b[0]&countMask))
 		},
 		write: func(w *fieldWriter) error {
+			stray, err := strayBits(w, spareMask)
+			if err != nil {
+				return err
+			}
 			at := len(w.b)
-			w.b = append(w.b, 0)
+			w.b = append(w.b, byte(stray))
 			count, err := writeDigits(w, name)
 			if err != nil {
 				return err
 			}
-			w.b[at] = byte(count)
-			return within(name, checkSize(count, 0, math.MaxUint8, "digits"))
+			w.b[at] |= byte(count)
+			return within(name, checkSize(count, 0, countMask, "digits"))
 		},
 	}
 }

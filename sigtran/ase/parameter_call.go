@@ -64,14 +64,14 @@ var callStateLayout = layout{packed(
 	bitsOf("call_state", 6, codeNames{1: "setting_up", 2: "alerting", 3: "active", 4: "accessing_control_node"}),
 ).asPrincipal()}
 
-// §4.2.27 to §4.2.30.
+// §4.2.27 to §4.2.30. Tables 3-5 and 3-9 make all three parts mandatory.
 var (
 	fixedMessageLayout = layout{binaryNumber("message")}
 	countLayout        = enumeration("count", 8, nil)
 	areSequence        = sequence{
-		{tag: 0x9C, name: "fixed_message_type", japanese: "定型メッセージ種別", shape: fixedMessageLayout, optional: true},
-		{tag: 0x9D, name: "repeat_count", japanese: "繰り返し回数", shape: countLayout, optional: true},
-		{tag: 0x9E, name: "character_string", japanese: "キャラクタ列", shape: ia5String{}, optional: true},
+		{tag: 0x9C, name: "fixed_message_type", japanese: "定型メッセージ種別", shape: fixedMessageLayout},
+		{tag: 0x9D, name: "repeat_count", japanese: "繰り返し回数", shape: countLayout},
+		{tag: 0x9E, name: "character_string", japanese: "キャラクタ列", shape: ia5String{}},
 	}
 )
 

@@ -90,6 +90,7 @@ var figures = []struct {
 	{0x9F32, "01 07 010101 04023132", "{service=members_net elements=[{element=connection connection=on_net} {element=logical_number logical_number=12}]}"},
 	{0x9F32, "02 03 01 3000", "{service=disaster_message_dial information_type=service_notification content=3000}"},
 	{0x9F34, "0A 44 32 03 1B02", "{most=10 default_type=zero_dialling least=4 star_action=action_2 hash_action=action_1 leading_digits=*12}"},
+	{0x9F34, "04 04 11 81 0B", "{most=4 default_type=none least=4 star_action=none hash_action=none spare_4=128 leading_digits=*}"},
 	{0x9F35, "87", "[{test=simulated_origination}]"},
 	{0x9F35, "87 06 01 0A", "[{test=simulated_origination} {test=calling_user_category category=ordinary}]"},
 	{0x9F35, "06 02 0A FF", "[{test=calling_user_category category=ordinary surplus=FF}]"},
@@ -163,6 +164,7 @@ func TestMisfitsAreKept(t *testing.T) {
 		{0x93, "FD 7D 05 3031", "rates[0].length: is 5, but 2 octets follow"},
 		{0x98, "B1", "B1 is not a character of 7 bits"},
 		{0xBB, "9C05", "at tag 9C, an element is cut short"},
+		{0xBB, "9C0101 9D0102", "character_string: is missing"},
 		{0x9F29, "", "sequence: takes 1 to 6 octets, not 0"},
 		{0x9F46, "0100 02", "[1].point_code: is cut short"},
 	} {
@@ -191,7 +193,7 @@ func TestWrittenByName(t *testing.T) {
 		{"call_duration", `120`, "00 000078"},
 		{"point_code", `3003`, "BB0B"},
 		{"point_code_group", `3003`, "BB0B"},
-		{"are_information", `{"repeat_count": 2, "fixed_message_type": 1}`, "9C0101 9D0102"},
+		{"are_information", `{"repeat_count": 2, "character_string": "\u0003", "fixed_message_type": 1}`, "9C0101 9D0102 9E0103"},
 		{"0x9f7f", `"ab cd"`, "ABCD"},
 	} {
 		p, err := encodeWritten(c.name, c.text)
@@ -217,6 +219,8 @@ func TestWrittenWrongly(t *testing.T) {
 		{"call_start_time", `5`, "call_start_time", "the fields month, day, half_seconds"},
 		{"charge_information", `{"rate_format": 5, "charge_band": 100}`, "charge_information.charge_band", "0 to 99"},
 		{"charge_information", `{"rate_format": 5, "charge_band": 1, "daytime": 2}`, "charge_information.daytime", "does not go with"},
+		{"are_information", `{"fixed_message_type": 1}`, "are_information.repeat_count", "is missing"},
+		{"digits_to_receive", `{"most": 1, "least": 1, "leading_digits": "` + strings.Repeat("1", 32) + `"}`, "digits_to_receive.leading_digits", "0 to 31"},
 		{"point_code_group", `[1, 65536]`, "point_code_group[1]", "0 to 65535"},
 		{"application_transfer", `"ABC"`, "application_transfer", "octets in hex"},
 		{"additional_information", `{"service": 0, "characters": "` + strings.Repeat("1", 256) + `"}`, "additional_information.length", "0 to 255"},
