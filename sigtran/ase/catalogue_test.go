@@ -101,6 +101,20 @@ func TestAbortReasonsAreThoseOfTable61(t *testing.T) {
 	}
 }
 
+// §4.2.45 defines 01 to 17, and FE.
+func TestEveryIndicationIsNamed(t *testing.T) {
+	for code := range 256 {
+		defined := code >= 0x01 && code <= 0x17 || code == 0xFE
+		if got := Indication(code).String(); strings.Contains(got, "(") != defined {
+			t.Errorf("got %q", got)
+		}
+	}
+	const want = "0D (unallocated number), 18, 01 (unit congestion)"
+	if got := fmt.Sprintf("%v, %v, %v", Indication(0x0D), Indication(0x18), AbortUnitCongestion); got != want {
+		t.Errorf("got %q", got)
+	}
+}
+
 // plainly drops the spaces and full-width forms that the annex's typesetting varies.
 func plainly(s string) string {
 	return strings.Map(func(r rune) rune {

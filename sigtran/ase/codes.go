@@ -128,12 +128,9 @@ const (
 	NoSuchInformation   Indication = 0x12
 )
 
-var indicationNames = map[Indication]string{
-	TimedOut: "01 (timed out)", ResourceUnavailable: "02 (resource unavailable)", Congestion: "03 (congestion)",
-	NoSuchService: "06 (no such service)", ContentError: "0F (content error)", NoSuchInformation: "12 (no such information)",
+func (i Indication) String() string {
+	return spellCode(uint8(i), strings.ReplaceAll(errorIndicationCodes[int64(i)], "_", " "))
 }
-
-func (i Indication) String() string { return name(indicationNames, i) }
 
 // AbortReason says why a user of the ASE aborted a dialogue (table 6-1).
 type AbortReason uint8
@@ -148,8 +145,8 @@ const (
 
 var (
 	abortNames = map[AbortReason]string{
-		AbortUnspecified: "00 (unspecified)", AbortUnitCongestion: "01 (unit congestion)",
-		AbortResourceBusy: "02 (internal resource busy)", AbortScenarioFault: "03 (scenario fault)",
+		AbortUnspecified: "unspecified", AbortUnitCongestion: "unit congestion",
+		AbortResourceBusy: "internal resource busy", AbortScenarioFault: "scenario fault",
 	}
 	abortJapanese = map[AbortReason]string{
 		AbortUnspecified: "不定", AbortUnitCongestion: "ユニット輻輳",
@@ -157,14 +154,15 @@ var (
 	}
 )
 
-func (r AbortReason) String() string { return name(abortNames, r) }
+func (r AbortReason) String() string { return spellCode(uint8(r), abortNames[r]) }
 
 // Japanese returns the annex's name for the reason, or nothing if it is spare.
 func (r AbortReason) Japanese() string { return abortJapanese[r] }
 
-func name[T ~uint8](names map[T]string, code T) string {
-	if s, ok := names[code]; ok {
-		return s
+// spellCode gives a code in hex, and its name unless it is spare.
+func spellCode(code uint8, name string) string {
+	if name == "" {
+		return fmt.Sprintf("%02X", code)
 	}
-	return fmt.Sprintf("%02X", uint8(code))
+	return fmt.Sprintf("%02X (%s)", code, name)
 }
