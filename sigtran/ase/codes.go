@@ -120,7 +120,6 @@ type Indication uint8
 
 // The indications that bear on records.
 const (
-	TimedOut            Indication = 0x01
 	ResourceUnavailable Indication = 0x02
 	Congestion          Indication = 0x03
 	NoSuchService       Indication = 0x06

@@ -132,7 +132,7 @@ func (f *form) decode(b []byte) ([]Value, error) {
 		return nil, within("parameters", err)
 	}
 	if f.scope == nil {
-		return parameters.Decode(), nil
+		return parameters.decode(), nil
 	}
 	values := make([]Value, len(elements))
 	for i, e := range elements {

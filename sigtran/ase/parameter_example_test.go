@@ -14,11 +14,13 @@ func ExampleParameter_Decode() {
 	// Output: cause (理由表示) {"coding_standard":"itu_t","location":"local_public_network","cause":"user_busy"}
 }
 
-func ExampleValue_Encode() {
-	p, _ := ase.TextValue("called_number", "0312345678").Encode()
+func ExampleTag_Encode() {
+	called, _ := ase.TagNamed("called_number")
+	p, _ := called.Encode(ase.TextValue("", "0312345678"))
 	fmt.Printf("%v: % X\n", p.Tag, p.Value)
 
-	_, err := ase.TextValue("reset_indication", "some").Encode()
+	reset, _ := ase.TagNamed("reset_indication")
+	_, err := reset.Encode(ase.TextValue("", "some"))
 	fmt.Println(err)
 	// Output:
 	// Called Number: 03 10 30 21 43 65 87

@@ -56,9 +56,6 @@ func (t Tag) String() string {
 // Name returns what a user calls the parameter, such as "service_class", or an unknown tag in hex.
 func (t Tag) Name() string { return t.member().name }
 
-// Japanese returns the annex's name for the parameter, or "" if it has none.
-func (t Tag) Japanese() string { return definitions[t].japanese }
-
 func (t Tag) member() member {
 	if d, ok := definitions[t]; ok {
 		return member{tag: t, name: snake(d.title), japanese: d.japanese, shape: d.shape}
@@ -70,9 +67,9 @@ func (t Tag) member() member {
 // in hex, and content that does not fit is kept as Value describes.
 func (p Parameter) Decode() Value { return p.Tag.member().decode(ber.Element{Content: p.Value}) }
 
-// Decode returns every parameter's fields, in order. Unlike Parameter.Decode, it need not infer the
+// decode returns every parameter's fields, in order. Unlike Parameter.Decode, it need not infer the
 // format of a Charge Information that comes with a Charge Information Type.
-func (p Parameters) Decode() []Value {
+func (p Parameters) decode() []Value {
 	var values []Value
 	chargeType, _ := p.Octet(chargeTypeTag)
 	for parameter := range p.All() {
@@ -94,13 +91,4 @@ func (t Tag) Encode(v Value) (Parameter, error) {
 		return Parameter{}, within(m.name, err)
 	}
 	return Parameter{t, content}, nil
-}
-
-// Encode returns the parameter that v names. It undoes Parameter.Decode.
-func (v Value) Encode() (Parameter, error) {
-	tag, ok := TagNamed(v.Name)
-	if !ok {
-		return Parameter{}, layer.Errorf(v.Name, "is neither a parameter's name nor a tag in hex")
-	}
-	return tag.Encode(v)
 }

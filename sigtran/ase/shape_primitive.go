@@ -63,23 +63,6 @@ func (boolean) encode(b []byte, v Value) ([]byte, error) {
 	}
 }
 
-// null is a NULL. As TOML has no null, it may also be written as true or as an empty group.
-type null struct{}
-
-func (null) decode(content []byte) (Value, error) {
-	if len(content) != 0 {
-		return Value{}, misfit("takes no octets, not %d", len(content))
-	}
-	return Value{}, nil
-}
-
-func (null) encode(b []byte, v Value) ([]byte, error) {
-	if v.Kind == Null || v.Kind == Boolean && v.Number != 0 || v.Kind == Group && len(v.Items) == 0 {
-		return b, nil
-	}
-	return nil, refuse(v, "null, true or {}")
-}
-
 // sizedOctets is an OCTET STRING, as Text in hex. most is zero if there is no limit.
 type sizedOctets struct{ least, most int }
 
