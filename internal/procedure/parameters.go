@@ -8,14 +8,15 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
+// The parameters that only these procedures use. Package ase has them in its catalogue, but has no constants for them.
 const (
-	tagResetIndicator  ase.Tag = 0x9F28
-	tagOriginatingID   ase.Tag = 0x9F2A
-	tagDestinationID   ase.Tag = 0x9F2B
-	tagResourceStatus  ase.Tag = 0x9F2C
-	tagInformationType ase.Tag = 0x9F38
-	tagServiceCode     ase.Tag = 0x9F45
-	tagPointCodes      ase.Tag = 0x9F46
+	tagResetIndicator  ase.Tag = 0x9F28 // §4.2.40
+	tagOriginatingID   ase.Tag = 0x9F2A // §4.2.42
+	tagDestinationID   ase.Tag = 0x9F2B // §4.2.43
+	tagResourceStatus  ase.Tag = 0x9F2C // §4.2.44
+	tagInformationType ase.Tag = 0x9F38 // §4.2.56
+	tagServiceCode     ase.Tag = 0x9F45 // §4.2.69
+	tagPointCodes      ase.Tag = 0x9F46 // §4.2.70
 )
 
 // The values of the reset indicator (§4.2.40), and of the resource status (§4.2.44). Their other bits are spare.
