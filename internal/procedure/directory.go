@@ -39,12 +39,16 @@ func (d *Directory) Notify(now time.Time, e tcap.Event) {
 	}
 }
 
-func collects(c tcap.Component) bool {
+func isDGET(c tcap.Component) bool {
 	op, valid := ase.FromCode[ase.Operation](c.Code)
+	return c.Type == tcap.Invoke && valid && op == ase.DGET
+}
+
+func collects(c tcap.Component) bool {
 	parameters, _ := ase.Parse(c.Parameter)
 	class, _ := parameters.Octet(ase.ServiceClass)
 	information, _ := parameters.Octet(tagInformationType)
-	return c.Type == tcap.Invoke && valid && op == ase.DGET && class == titleManagement && information == pointsOfService
+	return isDGET(c) && class == titleManagement && information == pointsOfService
 }
 
 // answer fills each message with whole components, and makes the last one an End.
@@ -81,14 +85,16 @@ func (d *Directory) reply(c tcap.Component, place int) tcap.Component {
 		parameter := ase.Set.Append(nil, octet(ase.ErrorIndication, uint8(i)))
 		return tcap.Component{Type: tcap.ReturnError, InvokeID: c.InvokeID, Code: ase.ServiceInformationError.Code(), Parameter: parameter}
 	}
-	parameters, _ := ase.Parse(c.Parameter)
+	parameters, err := ase.Parse(c.Parameter)
 	code, present := parameters.Octet(tagServiceCode)
 	switch {
-	case !collects(c):
+	case !isDGET(c):
 		return reject(tcap.UnrecognizedOperation)
+	case err != nil:
+		return reject(tcap.MistypedParameter)
 	case place >= servicesPerBegin:
 		return reject(tcap.InvokeResourceLimitation)
-	case !present:
+	case !collects(c) || !present:
 		return fail(otherFailure)
 	}
 	points := d.Points(fmt.Sprintf("%X%X", code&0x0F, code>>4))

@@ -152,5 +152,9 @@ func TestDirectory(t *testing.T) {
 		1s < to 1/244 p2 c1 64[49[02] 6C[`+result(3, "0300 56C4")+`]]
 
 		2s > data 1 62[48[03] 6C[A1[02[01] 02[EE] 31[9F30[02]]]]]
-		2s < passed on`)
+		2s < passed on
+
+		# Table 4.21: a DGET of something else is a known operation, and so gets an error.
+		3s > data 1 62[48[04] 6C[`+dget(1, "02")+` A1[02[02] 02[EE] 31[9F30[04] 9F38[01] 9F45[02]]] A1[02[03] 02[EE] 31[9F30 05 04]]]]
+		3s < to 1/244 p2 c1 64[49[04] 6C[`+result(1, "0300 56C4")+failure(2, "05")+` A4[02[03] 81[02]]]]`)
 }
