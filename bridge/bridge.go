@@ -31,6 +31,10 @@ type Config struct {
 	Rules    *Rules
 	Keeper   Keeper // optional
 
+	// Abandon, if set, is offered each dialogue that the bridge gives up, and may close it in another way.
+	// One that it leaves open is aborted.
+	Abandon func(now time.Time, d *tcap.Dialogue)
+
 	// Done is told of each transaction once. It must not keep the response.
 	Done func(now time.Time, t *Transaction)
 }

@@ -186,7 +186,7 @@ func TestOutcomes(t *testing.T) {
 			7s > tcap 640D 49<ID> 6C05 A203020101`,
 		"a time-out tells a peer that has answered": `
 			1s > tcap 6509 480107 49<ID>
-			5s < tcap 6703 490107
+			5s < tcap 671E 490107 6B19 2817 0607 00118605010101 A00C 640A 800100 BE05 2803 810100
 			5s < unavailable`,
 		"a retransmission starts no second dialogue": "1s > CRAT 0 ABCD\n" + succeeded + `
 			2s > CRAT 0 ABCD
@@ -257,7 +257,7 @@ func TestTheBackupGetsOnlyWhatCannotHaveBeenPerformed(t *testing.T) {
 		"nor once the service point has answered": `
 			1s > tcap 6509 480107 49<ID>
 			2s > returned 6509 48<ID> 490107
-			2s < tcap 6703 490107
+			2s < tcap 671E 490107 6B19 2817 0607 00118605010101 A00C 640A 800100 BE05 2803 810100
 			2s < unavailable`,
 	} {
 		t.Run(name, func(t *testing.T) { play(t, false, NewRules(rule), created+script) })

@@ -9,6 +9,8 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
+const timedOut ase.Indication = 0x01 // ASE annex, §4.2.45
+
 var requestTypes = map[ase.Operation]appath.Type{
 	ase.DCRT: appath.CRAT, ase.DSET: appath.MDFY, ase.DDEL: appath.DELE, ase.DGET: appath.DGET,
 }
@@ -66,7 +68,17 @@ func (b *Bridge) Conclude(now time.Time, e appath.Event) {
 
 func (b *Bridge) giveUp(now time.Time, d *delivery, cause error) {
 	d.Outcome, d.Cause, d.Silent = Unavailable, cause, true
-	b.conclude(now, d, func(now time.Time) error { d.operation.Unavailable(now); return nil })
+	b.conclude(now, d, func(now time.Time) error {
+		switch {
+		case !d.InDoubt:
+			d.operation.Unavailable(now)
+		case errors.Is(cause, appath.ErrNoResponse):
+			d.operation.failed(now, timedOut)
+		default:
+			d.operation.failed(now, ase.ResourceUnavailable)
+		}
+		return nil
+	})
 }
 
 func (b *Bridge) conclude(now time.Time, d *delivery, answer func(now time.Time) error) {

@@ -42,6 +42,8 @@ type Operation struct {
 	// Type and UserClass are those of the AP-path request that it was made of, if they were carried.
 	Type      appath.Type
 	UserClass uint8
+	// FromGateway is for Perform to set, if it knows the peer to be a bridge like this one.
+	FromGateway bool
 
 	served   *served
 	invokeID int8
@@ -201,12 +203,27 @@ func (o *Operation) Reject(now time.Time, p tcap.Problem) error {
 }
 
 // Abort ends the dialogue with a user Abort.
-func (o *Operation) Abort(now time.Time) { o.served.end(func() { o.served.dialogue.Abort(now) }) }
+func (o *Operation) Abort(now time.Time) {
+	o.served.end(func() { abort(now, o.served.dialogue, ase.AbortUnspecified) })
+}
 
-// Unavailable ends the dialogue with a provider Abort, so that a gateway at its other end stays silent
-// and lets its terminal retransmit.
+// Unavailable says that the operation cannot be attempted now, with a Reject (ASE annex, appendix I-1,
+// principle 4). A gateway gets a provider Abort instead, so that it stays silent and its terminal retransmits.
 func (o *Operation) Unavailable(now time.Time) {
-	o.served.end(func() { o.served.dialogue.Refuse(now) })
+	if o.FromGateway {
+		o.served.end(func() { o.served.dialogue.Refuse(now) })
+	} else {
+		_ = o.Reject(now, tcap.InvokeResourceLimitation) // if that is lost, the peer's own timer runs
+	}
+}
+
+// failed is Unavailable for an operation that has been attempted, which calls for an error.
+func (o *Operation) failed(now time.Time, i ase.Indication) {
+	if o.FromGateway {
+		o.Unavailable(now)
+	} else {
+		_ = o.Error(now, ase.ServiceInformationError, i)
+	}
 }
 
 // Ignore ends the dialogue without a word.

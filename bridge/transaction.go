@@ -43,10 +43,10 @@ func (t *transaction) Notify(now time.Time, e tcap.Event) {
 		if e.InvokeID != t.invokeID { // an earlier part, which the service point took without a result
 			return
 		}
-		e.Dialogue.Abort(now)
+		t.bridge.abandon(now, e.Dialogue)
 		t.fail(now, Unavailable, fmt.Errorf("no answer in %v; the operation may have been performed", t.rule.Timeout))
 	default: // a returned message, or an abort by TC
-		if e.Dialogue.Abort(now); e.Kind == tcap.EventNotice && !t.reached {
+		if t.bridge.abandon(now, e.Dialogue); e.Kind == tcap.EventNotice && !t.reached {
 			t.divert(now, t.spare, e.Err)
 		} else {
 			t.fail(now, Unavailable, e.Err)
@@ -73,13 +73,13 @@ func (t *transaction) receive(now time.Time, e tcap.Event) {
 	switch {
 	case t.Outcome != 0:
 		if e.Kind == tcap.EventContinue && e.Dialogue.End(now, rejects...) != nil {
-			e.Dialogue.Abort(now)
+			t.bridge.abandon(now, e.Dialogue)
 		}
 	case e.Kind == tcap.EventEnd:
 		t.fail(now, Aborted, errNoAnswer)
 	case t.partTaken && len(t.unsent) > 0:
 		if err := e.Dialogue.Continue(now, append(rejects, t.nextPart())...); err != nil {
-			e.Dialogue.Abort(now)
+			t.bridge.abandon(now, e.Dialogue)
 			t.fail(now, Unavailable, err)
 		}
 	case rejects != nil || objected:

@@ -44,10 +44,13 @@ func comesFrom(o *bridge.Operation, points []sccp.Address) bool {
 	})
 }
 
+// FromGateway reports whether an operation comes from a service point that has carry_header.
+func (in *Inbound) FromGateway(o *bridge.Operation) bool { return comesFrom(o, in.gateways) }
+
 // Request returns what an operation becomes, without its data.
 func (in *Inbound) Request(o *bridge.Operation) appath.Request {
 	r := in.request
-	if comesFrom(o, in.gateways) {
+	if in.FromGateway(o) {
 		r.Type, r.UserClass = cmp.Or(r.Type, o.Type), cmp.Or(r.UserClass, o.UserClass)
 	}
 	r.Type = cmp.Or(r.Type, in.fallback.Type, bridge.RequestType(o.Code))

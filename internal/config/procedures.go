@@ -14,6 +14,7 @@ import (
 type Procedures struct {
 	PollInterval time.Duration // no polling, if zero
 	ResetAtStart bool
+	PartialReset bool
 	Nodes        []mtp3.PointCode // behind its title
 
 	RECV, RECVWhenReachable bool
@@ -44,6 +45,7 @@ func (r *reader) readProcedures(t *table) Procedures {
 	p := Procedures{RECV: true, RECVTimeout: 8 * time.Second, RECVRetries: 2, Nodes: r.readOtherPoints(t, "nodes")}
 	set(t, "poll_interval", &p.PollInterval, duration(time.Second, time.Hour))
 	set(t, "reset_at_start", &p.ResetAtStart, boolean)
+	set(t, "partial_reset", &p.PartialReset, boolean)
 	set(t, "recv", &p.RECV, boolean)
 	set(t, "recv_timeout", &p.RECVTimeout, duration(10*time.Millisecond, MaxTimeout))
 	set(t, "recv_retries", &p.RECVRetries, integer(0, appath.MaxRetries))

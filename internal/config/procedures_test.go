@@ -14,12 +14,12 @@ import (
 func withProcedures(keys string) (*Config, error) { return Parse("f", []byte(Example+keys)) }
 
 func TestProcedureKeys(t *testing.T) {
-	cfg, err := withProcedures("poll_interval = \"1m\"\nreset_at_start = true\nrecv_when_reachable = true\nrecv_retries = 5\n" +
+	cfg, err := withProcedures("poll_interval = \"1m\"\nreset_at_start = true\npartial_reset = true\nrecv_when_reachable = true\nrecv_retries = 5\n" +
 		"[restart]\nstps = [\"5-13-27\", 3004]\nservices = \"20\"")
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := Procedures{PollInterval: time.Minute, ResetAtStart: true, RECV: true, RECVWhenReachable: true, RECVTimeout: 8 * time.Second, RECVRetries: 5}
+	want := Procedures{PollInterval: time.Minute, ResetAtStart: true, PartialReset: true, RECV: true, RECVWhenReachable: true, RECVTimeout: 8 * time.Second, RECVRetries: 5}
 	if got := cfg.ServicePoints[0].Procedures; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}

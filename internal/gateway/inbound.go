@@ -6,13 +6,11 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/procedure"
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
-
-// answerPriority is that of a first answer and of an End (the ASE annex, figure 7-3 a).
-const answerPriority = 2
 
 // door is the TC-user of the gateway's own subsystem.
 type door struct {
@@ -27,22 +25,22 @@ func (d *door) Notify(now time.Time, e tcap.Event) {
 		d.gateway.procedures.Notify(now, e) // our title leads here, whichever subsystem was called
 		return
 	}
-	route.Priority = answerPriority
+	route.Priority = procedure.AnswerPriority
 	_ = e.Dialogue.SetRoute(route) // it fails for a Unidirectional, which gets no answer
 	d.responder.Notify(now, e)
 }
 
 // perform gives an operation from the SS7 side to the first [[inbound]] entry that covers it.
 func (g *Gateway) perform(now time.Time, o *bridge.Operation) {
-	if g.stopping {
-		o.Unavailable(now)
-		g.refused(now, o.From, fmt.Errorf("%v came while the gateway is stopping", o.Code))
-		return
-	}
 	for i := range g.cfg.Inbound {
-		switch in := &g.cfg.Inbound[i]; {
-		case !in.Covers(o):
+		in := &g.cfg.Inbound[i]
+		if !in.Covers(o) {
 			continue
+		}
+		switch o.FromGateway = in.FromGateway(o); {
+		case g.stopping:
+			o.Unavailable(now)
+			g.refused(now, o.From, fmt.Errorf("%v came while the gateway is stopping", o.Code))
 		case g.peers[in.To].blocked:
 			o.Unavailable(now)
 			g.refused(now, o.From, fmt.Errorf("%v is for %s, which is blocked", o.Code, in.To))

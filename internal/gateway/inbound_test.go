@@ -69,9 +69,8 @@ func (r *rig) invoke(parameter string) *string {
 }
 
 func TestAnOperationBecomesARequestToATerminal(t *testing.T) {
-	const refused = "the peer's TC aborted the dialogue: resource limitation"
 	r := newRig(t, "# [[map]]", "[[inbound]]\noperation = 'DSET'\nservice_class = 3\nto = 'tokyo-1'")
-	r.expect(r.invoke("3104 9F300103"), time.Second, refused)
+	r.expect(r.invoke("3104 9F300103"), time.Second, tcap.InvokeResourceLimitation.String())
 	r.expectLog("inbound transaction failed.*no call is up")
 
 	terminal := r.terminal(tokyo, 1)
@@ -85,7 +84,21 @@ func TestAnOperationBecomesARequestToATerminal(t *testing.T) {
 	terminal.Filter = func([]byte) bool { return false }
 	outcome := r.invoke("3104 9F300103")
 	r.expect(outcome, 23*time.Second, "pending")
-	r.expect(outcome, 2*time.Second, refused)
+	r.expect(outcome, 2*time.Second, tcap.ReturnError.String()+" 31049F2D0101") // timed out
+
+	outcome = r.invoke("3104 9F300103")
+	r.expect(outcome, time.Second, "pending")
+	r.stop()
+	r.expect(r.invoke("3104 9F300103"), 100*time.Millisecond, tcap.InvokeResourceLimitation.String())
+}
+
+func TestAGatewayGetsAProviderAbortSoThatItsTerminalRetransmits(t *testing.T) {
+	const aborted = "the peer's TC aborted the dialogue: resource limitation"
+	r := newRig(t, "# [[map]]", "[[inbound]]\noperation = 'DSET'\nto = 'tokyo-1'", pointKeys, pointKeys+"carry_header = true\n")
+	r.expect(r.invoke("3104 9F300103"), time.Second, aborted)
+	r.terminal(tokyo, 1).Filter = func([]byte) bool { return false }
+	r.expect(r.invoke("3104 9F300103"), 25*time.Second, aborted)
+	r.expectLog("inbound transaction failed.*in_doubt=true")
 }
 
 // oldNSP answers each request with its type, its user class and its data.

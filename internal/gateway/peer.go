@@ -49,7 +49,7 @@ func (p *peer) open() *peer {
 		paths.Notify, p.outcomes = p.notify, map[string]uint64{}
 		p.station = station.New(g.loop, g.log, p.Name, paths)
 		p.station.Attached, p.station.Lost = p.attached, p.review
-		cfg := bridge.Config{Endpoint: p.station.Endpoint, Stack: g.node.TCAP, Rules: p.Rules, Done: p.done}
+		cfg := bridge.Config{Endpoint: p.station.Endpoint, Stack: g.node.TCAP, Rules: p.Rules, Abandon: p.abandon, Done: p.done}
 		if g.journal != nil {
 			p.keeper = &keeper{peer: p.Name, journal: g.journal, records: map[*bridge.Transaction]*journal.Record{}}
 			cfg.Keeper, p.station.Resetting = p.keeper, p.keeper.keepReset

@@ -162,9 +162,17 @@ func (ps *procedures) notify(now time.Time, e procedure.Event) {
 	case procedure.EventPollUnanswered:
 		log(slog.LevelInfo, "poll unanswered")
 	case procedure.EventResetDone:
+		if e.Partial {
+			log(slog.LevelInfo, "partial reset answered")
+			return
+		}
 		log(slog.LevelInfo, "reset answered")
 		g.reviewPoints(now)
 	case procedure.EventResetUnanswered:
+		if e.Partial { // it has held nothing back, and nothing would clear an alarm
+			log(slog.LevelError, "partial reset unanswered")
+			return
+		}
 		key := report.Key{Peer: name, Event: "reset unanswered"}
 		ps.unanswered[e.Peer] = key
 		g.log.Alarm(now, key, fmt.Errorf("point code %d: %w; the reset counts as done", e.Peer.PointCode, e.Err))
@@ -183,6 +191,20 @@ func (ps *procedures) notify(now time.Time, e procedure.Event) {
 		heard()
 	case procedure.EventFault:
 		g.log.Fault(now, name, netip.AddrPort{}, e.Err)
+	}
+}
+
+// abandon has the service point release a dialogue that we give up (§7.3.2). A gateway that is stopping
+// could not repeat the QRST, and so leaves the dialogue to be aborted.
+func (p *peer) abandon(now time.Time, d *tcap.Dialogue) {
+	g := p.gateway
+	if point := g.points[p.ServicePoint]; point == nil || !point.PartialReset || g.stopping {
+		return
+	}
+	g.procedures.ResetDialogues(now, d)
+	if g.procedures.timer.Touch(); !d.Open() {
+		_, name := g.pointsAt(d.Route().Remote)
+		g.log.Event(now, slog.LevelInfo, report.Key{Peer: name, Event: "partial reset sent"}, slog.String("tid", d.ID().String()))
 	}
 }
 

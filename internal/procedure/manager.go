@@ -22,6 +22,9 @@ const layer wire.Layer = "ase"
 // SSN is the subsystem of TC user management (appendix B, table 4.24).
 const SSN = 246
 
+// AnswerPriority is that of a first answer and of an End (figure 7-3 a).
+const AnswerPriority = 2
+
 // maxOperations is our own limit on the work that one message can cause.
 const maxOperations = 8
 
@@ -126,6 +129,9 @@ func refuse(now time.Time, e tcap.Event) {
 			rejects = append(rejects, tcap.Component{Type: tcap.Reject, InvokeID: c.InvokeID, Problem: tcap.UnrecognizedOperation})
 		}
 	}
+	route := e.Dialogue.Route()
+	route.Priority = AnswerPriority
+	_ = e.Dialogue.SetRoute(route) // it fails for a Unidirectional, which gets no answer
 	if e.Dialogue.End(now, rejects...) != nil {
 		e.Dialogue.Close()
 	}

@@ -16,6 +16,11 @@ var resetting = "error: " + ErrResetting.Error()
 
 func TestReset(t *testing.T) {
 	partial := uni("F2", "9F28[02] 9F29[00000001] 9F2B[AA] 9F2B[BBBB]")
+	named := `
+		0s > open 1 AA
+		0s > open 1 BBBB
+		0s > reset-dialogues
+		0s < to 1/246 p1 c0 ` + partial
 	for name, script := range map[string]string{
 		"a full one ends the dialogues with its sender alone": `
 			0s > open 1 AA
@@ -86,9 +91,6 @@ func TestReset(t *testing.T) {
 			0s > begin 1        # which has no id of the peer's to name
 			0s > reset-dialogues
 			0s < to 1/246 p1 c0 ` + partial + `
-			0s < dialogue 1 released
-			0s < dialogue 2 released
-			0s < dialogue 3 released
 			0s > begin 1
 			1s > from 1 ` + uni("F1", "9F29[00000002]") + `
 			1s < ignored 1
@@ -98,6 +100,19 @@ func TestReset(t *testing.T) {
 			11s > from 1 ` + uni("F1", "9F29[01]") + `
 			11s < reset done 1 partial
 			60s > wait`,
+		"it is repeated like a full one": named + repeats("to 1/246 p1 c0 "+partial) + `
+			185s < reset unanswered 1 partial`,
+		"but not to a peer that has restarted": named + `
+			1s > from 1 QRST
+			1s < to 1/246 p2 c0 RRST
+			1s < peer reset 1
+			200s > wait`,
+		"nor after a full one of ours": named + `
+			1s > reset 1
+			1s < to 1/246 p1 c0 QRST
+			2s > from 1 RRST
+			2s < reset done 1
+			200s > wait`,
 	} {
 		t.Run(name, func(t *testing.T) { newLadder().play(t, script) })
 	}
@@ -171,6 +186,20 @@ func TestPollsAreBounded(t *testing.T) {
 	}
 }
 
+func TestPartialResetsAreBounded(t *testing.T) {
+	l := newLadder()
+	for i := range maxPartialResets + 1 {
+		l.ids = nil
+		if err := l.open(fmt.Sprintf("1 %08X", i)); err != nil {
+			t.Fatal(err)
+		}
+		d := l.dialogues[i]
+		if l.manager.ResetDialogues(l.Now, d); d.Open() != (i == maxPartialResets) {
+			t.Fatalf("dialogue %d: open is %v", i, d.Open())
+		}
+	}
+}
+
 var faults = map[string]string{
 	"no reset indicator":  uni("F2", ""),
 	"a spare one":         uni("F2", "9F28[03]"),
@@ -194,7 +223,7 @@ func TestABeginIsRejected(t *testing.T) {
 	newLadder().play(t, `
 		0s > open 1 AA
 		0s > from 1 62[48[01] 6C[A1[02[05] 02[F2] 31[9F28[01]]]]]
-		0s < to 1/246 p0 c1 64[49[01] 6C[A4[02[05] 81[01]]]]
+		0s < to 1/246 p2 c1 64[49[01] 6C[A4[02[05] 81[01]]]]
 		0s < fault 1`)
 }
 

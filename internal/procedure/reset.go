@@ -24,6 +24,9 @@ const (
 // routeRetry is how often we try a reset that has found no route yet.
 const routeRetry = time.Second
 
+// maxPartialResets is our own limit on those that await their RRST.
+const maxPartialResets = 128
+
 // ErrResetting is what a Begin fails with while a full reset of its destination is not complete.
 var ErrResetting = errors.New("no dialogue may begin until the point has answered our reset")
 
@@ -60,24 +63,43 @@ func (m *Manager) startReset(now time.Time, route tcap.Route, limit time.Time) {
 	}
 	r := &reset{limit: limit, route: management(route), parameters: []ase.Parameter{octet(tagResetIndicator, fullReset)}}
 	m.resets = append(m.resets, r)
-	release(now, m.dialoguesWith(route.Remote), errOwnReset)
+	m.releaseAll(now, route.Remote, errOwnReset)
 	m.transmit(now, r)
 }
 
-// ResetDialogues releases dialogues, and has their peers do so by a partial reset.
+// ResetDialogues closes dialogues that their users have given up, and has their peers release them by a partial
+// reset. It leaves open those that are not established, and those for which too many resets are running.
 func (m *Manager) ResetDialogues(now time.Time, dialogues ...*tcap.Dialogue) {
 	for _, batch := range byPoint(dialogues) {
+		if m.partialResets() == maxPartialResets {
+			return
+		}
 		m.sequence++
 		r := &reset{route: management(batch[0].Route()), sequence: binary.BigEndian.AppendUint32(nil, m.sequence)}
 		r.parameters = []ase.Parameter{octet(tagResetIndicator, partialReset), {Tag: ase.SequenceNumber, Value: r.sequence}}
 		for _, d := range batch {
 			id, _ := d.PeerID()
 			r.parameters = append(r.parameters, idParameter(tagDestinationID, id))
+			d.Close()
 		}
 		m.resets = append(m.resets, r)
 		m.transmit(now, r)
 	}
-	release(now, dialogues, errOwnReset)
+}
+
+func (m *Manager) partialResets() (n int) {
+	for _, r := range m.resets {
+		if r.sequence != nil {
+			n++
+		}
+	}
+	return n
+}
+
+// releaseAll ends what a full reset covers. That includes our partial resets, whose ids may now be used again.
+func (m *Manager) releaseAll(now time.Time, point sccp.Address, why error) (released int) {
+	m.resets = slices.DeleteFunc(m.resets, func(r *reset) bool { return r.sequence != nil && SamePoint(r.route.Remote, point) })
+	return release(now, m.cfg.Stack.Dialogues(func(d *tcap.Dialogue) bool { return SamePoint(d.Route().Remote, point) }), why)
 }
 
 // Resetting reports whether a full reset toward a point is running.
@@ -163,7 +185,7 @@ func (m *Manager) receiveReset(now time.Time, back tcap.Route, parameters ase.Pa
 	e := Event{Peer: back.Remote}
 	switch indicator, _ := parameters.Octet(tagResetIndicator); indicator & resetMask {
 	case fullReset:
-		e.Kind, e.Released = EventPeerReset, release(now, m.dialoguesWith(back.Remote), errPeerReset)
+		e.Kind, e.Released = EventPeerReset, m.releaseAll(now, back.Remote, errPeerReset)
 	case partialReset:
 		e.Kind, e.Released = EventPeerPartialReset, release(now, m.named(back.Remote, parameters), errPeerPartialReset)
 	default:
@@ -176,10 +198,6 @@ func (m *Manager) receiveReset(now time.Time, back tcap.Route, parameters ase.Pa
 	err := m.send(now, back, ase.RRST, echo...)
 	m.notify(now, e)
 	return err
-}
-
-func (m *Manager) dialoguesWith(point sccp.Address) []*tcap.Dialogue {
-	return m.cfg.Stack.Dialogues(func(d *tcap.Dialogue) bool { return SamePoint(d.Route().Remote, point) })
 }
 
 // named returns the dialogues of a partial reset, but none that its sender has no part in.
