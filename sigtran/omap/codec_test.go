@@ -135,6 +135,14 @@ func TestTheFiguresOfAppendixD(t *testing.T) {
 	w.expectSent(failureFigures...)
 }
 
+// D §2.5.2 (1) d iii: figure 4.1 reaches B in place of A, and the list is still that of figure 4.3.
+func TestABackupRelayListsItselfAsTheMate(t *testing.T) {
+	w := figureNetwork(t)
+	w.inject(alpha, stpB, lay(soundFigures[0].octets))
+	w.run()
+	w.expectSent(figure{"4.3, from B", stpB, stpC, soundFigures[2].octets})
+}
+
 // Appendix C has no figure of a whole message. These are its tables 2.2 to 2.9 in appendix D's envelope.
 func TestTheTablesOfAppendixC(t *testing.T) {
 	w := chain(t)

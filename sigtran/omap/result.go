@@ -16,9 +16,9 @@ const MaxThreshold = 15
 
 // MRVT says which routes to test.
 type MRVT struct {
-	Destination mtp3.PointCode `json:"destination"`
-	Threshold   uint8          `json:"threshold"` // how many transfer points a route may have; 5 if zero
-	Trace       bool           `json:"trace"`     // report the sound routes too
+	Destination mtp3.PointCode
+	Threshold   uint8 // how many transfer points a route may have; 5 if zero
+	Trace       bool  // report the sound routes too
 }
 
 // SRVT says which translations to test.

@@ -124,6 +124,9 @@ func (x *test) findLoop(to *Translation) []Point {
 
 // ownPoints returns this point and its mate, marked as the request has them (D §2.5.2 (1) d iii).
 func (x *test) ownPoints() []Point {
+	if x.self.Mate != 0 && x.primary.PointCode == x.self.Mate && x.secondary.PointCode == x.self.PointCode {
+		return []Point{x.primary, x.secondary} // the test came to the backup, which stays the mate
+	}
 	home, mate := pair(x.self.PointCode, x.self.Mate)
 	points := []Point{home}
 	if mate.PointCode != 0 {
