@@ -26,7 +26,7 @@ func invokeCommand() *cli.Command {
 			&cli.StringFlag{Name: "to", Destination: &r.To, Usage: "send it to this service point or point code: `POINT`", DefaultText: "the only service point"},
 			option(&r.SSN, "ssn", "", "call subsystem `N`, not the usual one", between[uint8](2, math.MaxUint8)),
 			option(&priority, "priority", "", "use MTP priority `N`, not the usual one", between[uint8](0, probe.MaxPriority)),
-			&cli.StringFlag{Name: "context", Destination: &r.Context, Usage: "propose the application context with this `OID`"},
+			&cli.StringFlag{Name: "context", Destination: &r.Context, Usage: "propose the application context with this `OID`, not the service point's"},
 			option(&timeout, "timeout", "", "follow the dialogue for this `TIME`, not for the operation's timer", atLeast(time.Millisecond)),
 			&cli.BoolFlag{Name: "dry-run", Usage: "print the component and its octets, and send nothing"},
 			&cli.BoolFlag{Name: "list", Usage: "list the operations, or the parameters of the one that is named in place of FILE"},

@@ -58,6 +58,9 @@ func TestSS7InvokeReachesTheRecords(t *testing.T) {
 		d.invoke(dataOperation("データ削除", "0312345678")).Expect(0, "DDEL")
 		d.ss7("invoke", "--to", "nps", readRecord).Expect(1, "neither a point code nor a service point")
 		d.ss7("mrvt").Expect(0, "33059\n└─ 50262  ok")
+		d.ss7("invoke", readRecord).Expect(1, "Service Information Management: no such information")
+		d.ss7("mrvt", "33059").Expect(1, "the gateway's own point code")
+		d.ss7("srvt", "nsp").Expect(1, `"nsp" has no title`)
 		d.ss7("srvt", "0312").Expect(1, "33059  FAILED: unknown destination")
 	})
 	if log := d.gateway.Output(); strings.Contains(log, "30333132") || strings.Contains(log, "secret") ||
@@ -168,10 +171,21 @@ func TestSS7InvokeFollowsDialoguesAndUnidirectionals(t *testing.T) {
 			Expect(0, "= idle")
 		d.invoke("operation = 'QRST'\nparameters.reset_indication = 7", "--timeout", "200ms").Expect(1, "no RRST within 200ms")
 		d.invoke("operation = 'RRST'").Expect(0, "→ Unidirectional to nsp")
-		ended := d.invoke("operation = 'DCDL'\nparameters.cause = {octets = '8090'}")
+		ended := d.invoke("operation = 'DCDL'\nparameters.cause = {octets = '8090'}", "--timeout", "1m")
 		ended.Expect(0, "digits アドレス情報 = 1234")
 		ended.Expect(0, "← End")
-		d.ss7("invoke", "--timeout", "1s", readRecord).Expect(1, "had not ended after 1s")
+		unanswered := d.ss7("invoke", "--timeout", "1s", readRecord)
+		unanswered.Expect(1, "had not ended after 1s")
+		unanswered.Expect(1, "→ U-Abort to nsp")
+	})
+}
+
+func TestSS7InvokePrintsThePeersOperationsAndEndsTheDialogue(t *testing.T) {
+	d := deploy(t)
+	d.bothWays(func() {
+		call := d.invoke("operation = 'PRIS'\nparameters.calling_number = '0312345678'")
+		call.Expect(0, "Invoke 2: CNET")
+		call.Expect(0, "→ End to nsp")
 	})
 }
 

@@ -47,6 +47,9 @@ func ReadOperation(r io.Reader) (o Operation, err error) {
 	if err != nil {
 		return o, err
 	}
+	if json.Valid([]byte(text)) && strings.HasPrefix(strings.TrimSpace(text), "[") {
+		return o, errors.New("it is a JSON list; write one operation, as an object")
+	}
 	parse := parseTOML
 	if strings.HasPrefix(strings.TrimSpace(text), "{") {
 		parse = parseJSON
@@ -60,7 +63,7 @@ func ReadOperation(r io.Reader) (o Operation, err error) {
 			return o, err
 		}
 	}
-	_, _, err = o.encode()
+	_, _, err = o.encode(ase.Set)
 	return o, err
 }
 

@@ -34,7 +34,11 @@ func (*Invoke) Verb() string { return "invoke" }
 func (v *Invoke) Summary() string { return summary(v.Name, v.To) }
 
 func (v *Invoke) plan(p *Prober, cfg *config.Config) (plan, error) {
-	t, invoke, err := v.encode()
+	to, err := findTarget(cfg, v.To)
+	if err != nil {
+		return plan{}, err
+	}
+	t, invoke, err := v.encode(to.rule.Wrapper)
 	if err != nil {
 		return plan{}, err
 	}
@@ -42,16 +46,14 @@ func (v *Invoke) plan(p *Prober, cfg *config.Config) (plan, error) {
 		return plan{}, mistakef("the time-out can be up to %v", config.MaxTimeout)
 	}
 	invoke.Timeout = cmp.Or(time.Duration(v.Seconds*float64(time.Second)), timeout(t))
-	to, err := findTarget(cfg, v.To)
-	if err != nil {
-		return plan{}, err
-	}
 	route := to.route(cfg, v.SSN)
-	start := func(now time.Time, j *job) error { return j.begin(now, route, t, &invoke) }
+	start := func(now time.Time, j *job) error { return j.begin(now, route, t, &invoke, v.Seconds != 0) }
 	if m, ok := management[partOne(t)]; ok { // in SCCP class 0 with no option (appendix B, table 4.23)
 		route.Local.SSN, route.Remote.SSN = procedure.SSN, cmp.Or(v.SSN, procedure.SSN)
 		route.Priority, route.Unordered, route.NoReturn = m.priority, true, true
 		start = func(now time.Time, j *job) error { return j.manage(now, route, &invoke, m.answer) }
+	} else {
+		route.Context = to.rule.Route.Context
 	}
 	err = v.adjust(&route)
 	return p.toward(to.name, route.Remote, start), err

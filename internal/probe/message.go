@@ -53,9 +53,11 @@ func sent(t tcap.Type, part ase.Part, invoke *tcap.Component) Message {
 	return Message{Type: t.String(), Sent: true, Components: []Component{describe(part, nil, invoke)}}
 }
 
+func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
 // received describes an event. ours, if set, names the results that do not name themselves.
 func received(after time.Duration, part ase.Part, ours *ase.OperationType, e tcap.Event) Message {
-	m := Message{Type: messageTypes[e.Kind], Milliseconds: float64(after.Microseconds()) / 1000}
+	m := Message{Type: messageTypes[e.Kind], Milliseconds: milliseconds(after)}
 	if e.Err != nil {
 		m.Cause = e.Err.Error()
 	}

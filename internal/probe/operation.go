@@ -14,7 +14,7 @@ import (
 
 const invokeID = 1
 
-var wrappers = map[string]ase.Wrapper{"": ase.Set, "set": ase.Set, "sequence": ase.Sequence}
+var wrappers = map[string]ase.Wrapper{"set": ase.Set, "sequence": ase.Sequence}
 
 // Operation is one as a user writes it.
 type Operation struct {
@@ -40,8 +40,12 @@ func operationNamed(name string) (*ase.OperationType, error) {
 
 func isGuess(remedy string) bool { return strings.HasSuffix(remedy, "?") }
 
-func (o *Operation) encode() (*ase.OperationType, tcap.Component, error) {
+// encode uses the usual wrapper unless the operation names one.
+func (o *Operation) encode(usual ase.Wrapper) (*ase.OperationType, tcap.Component, error) {
 	wrapper, ok := wrappers[strings.ToLower(o.Wrapper)]
+	if o.Wrapper == "" {
+		wrapper, ok = usual, true
+	}
 	switch {
 	case o.Name == "":
 		return nil, tcap.Component{}, mistakef(`operation: missing; name one, as in operation = "DGET"`)
@@ -102,7 +106,7 @@ func takes(t *ase.OperationType, name string) string {
 
 // Preview returns the component that would be sent.
 func (o *Operation) Preview() (*Component, error) {
-	t, invoke, err := o.encode()
+	t, invoke, err := o.encode(ase.Set)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/textfile"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -14,6 +15,7 @@ func TestMistakesSayWhereAndWhat(t *testing.T) {
 	const get = "operation = 'DGET'\n"
 	for text, want := range map[string]string{
 		"":                        "operation: missing",
+		`[{"operation": "DGET"}]`: "write one operation",
 		"operation = 7":           "operation: takes a name",
 		"operation = 'DGOT'":      `did you mean "DGET"?`,
 		"operaton = 'DGET'":       `did you mean "operation"?`,
@@ -39,6 +41,24 @@ func TestAFileMayBeInAnyEncoding(t *testing.T) {
 		b, _ := encoding.Encode("operation = 'データ取得'\r\nparameters.service_class = 2\r\n")
 		if o, err := ReadOperation(strings.NewReader(string(b))); err != nil || o.Name != "データ取得" {
 			t.Errorf("%v: %+v, %v", encoding, o, err)
+		}
+	}
+}
+
+func TestAServicePointsSettingsApply(t *testing.T) {
+	settings := "\n[[service_point]]\npriority = 1\napplication_context = '0.2.440.1'\nparameter_wrapper = 'sequence'\n"
+	cfg, err := config.Parse("gateway.toml", []byte(strings.Replace(config.Example, "\n[[service_point]]\n", settings, 1)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	to, _ := findTarget(cfg, "nsp")
+	if r := to.route(cfg, 0); r.Priority != 1 || to.rule.Route.Context.String() != "0.2.440.1" {
+		t.Errorf("got %+v and %v", r, to.rule.Route.Context)
+	}
+	for wrapper, tag := range map[string]byte{"": 0x30, "set": 0x31} {
+		o := Operation{Name: "DGET", Wrapper: wrapper, Parameters: ase.GroupValue("", ase.NumberValue("service_class", 2))}
+		if _, c, err := o.encode(to.rule.Wrapper); err != nil || c.Parameter[0] != tag {
+			t.Errorf("wrapper %q: got % X and %v", wrapper, c.Parameter, err)
 		}
 	}
 }

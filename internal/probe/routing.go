@@ -45,6 +45,9 @@ func (m *MRVT) plan(p *Prober, cfg *config.Config) (plan, error) {
 		return plan{}, err
 	}
 	pc, err := to.pointCode()
+	if err == nil && pc == cfg.Node.PointCode {
+		err = mistakef("%d is the gateway's own point code; name the far end of the routes", pc)
+	}
 	return p.test(to.name, func(now time.Time, done func(time.Time, omap.Result)) error {
 		return p.node.MRVT(now, omap.MRVT{Destination: pc, Threshold: m.Threshold, Trace: true}, done)
 	}), cmp.Or(err, checkThreshold(m.Threshold))
@@ -69,6 +72,9 @@ func (s *SRVT) title(cfg *config.Config) (title sccp.Title, err error) {
 	for _, point := range cfg.ServicePoints {
 		if point.Address.RouteOnTitle && (point.Name == s.Title || s.Title == "" && len(cfg.ServicePoints) == 1) {
 			return point.Address.Title, nil
+		}
+		if _, err := sccp.ParseDigits(s.Title); err != nil && point.Name == s.Title {
+			return title, mistakef(`service point %q has no title; give the digits of one, or test its routes with "ss7 mrvt"`, point.Name)
 		}
 	}
 	digits, err := sccp.ParseDigits(s.Title)

@@ -3,9 +3,12 @@ package probe
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"time"
 
+	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -13,13 +16,11 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
-// defaultPriority is that of the gateway's orders.
-const defaultPriority = 2
-
 // target is where a request goes.
 type target struct {
 	name    string
 	address sccp.Address
+	rule    bridge.Rule // for its priority, application context and wrapper
 }
 
 // findTarget takes a service point's name, a point code as one number, or nothing for the only service point.
@@ -27,7 +28,7 @@ func findTarget(cfg *config.Config, to string) (target, error) {
 	var names []string
 	for _, point := range cfg.ServicePoints {
 		if point.Name == to || to == "" && len(cfg.ServicePoints) == 1 {
-			return target{point.Name, point.Address}, nil
+			return target{point.Name, point.Address, ruleOf(cfg, point.Name)}, nil
 		}
 		names = append(names, point.Name)
 	}
@@ -40,7 +41,20 @@ func findTarget(cfg *config.Config, to string) (target, error) {
 	case n > uint64(most):
 		return target{}, mistakef("point code %d is above %d", n, most)
 	}
-	return target{"point code " + to, sccp.Address{PointCode: mtp3.PointCode(n), SSN: ase.SSN}}, nil
+	return target{"point code " + to, sccp.Address{PointCode: mtp3.PointCode(n), SSN: ase.SSN}, bridge.NewRule()}, nil
+}
+
+// ruleOf returns the rule for a service point's orders where no map picks out their type or user class.
+// A configuration keeps the rules with the peers that use them.
+func ruleOf(cfg *config.Config, point string) bridge.Rule {
+	const noType, noClass = 0, math.MaxUint8
+	if i := slices.IndexFunc(cfg.Terminals, func(t config.Terminal) bool { return t.ServicePoint == point }); i >= 0 {
+		return *cfg.Terminals[i].Rules.For(noType, noClass)
+	}
+	if i := slices.IndexFunc(cfg.LegacyNSPs, func(n config.LegacyNSP) bool { return n.ServicePoint == point }); i >= 0 {
+		return *cfg.LegacyNSPs[i].Rules.For(noType, noClass)
+	}
+	return bridge.NewRule()
 }
 
 // pointCode returns that of the target itself.
@@ -54,7 +68,7 @@ func (t target) pointCode() (mtp3.PointCode, error) {
 // route has the addresses that an order would have. An ssn of zero keeps the target's own.
 func (t target) route(cfg *config.Config, ssn uint8) tcap.Route {
 	own := &cfg.Node
-	r := tcap.Route{Local: sccp.Address{PointCode: own.PointCode, HasPointCode: true, SSN: own.SSN}, Remote: t.address, Priority: defaultPriority}
+	r := tcap.Route{Local: sccp.Address{PointCode: own.PointCode, HasPointCode: true, SSN: own.SSN}, Remote: t.address, Priority: t.rule.Route.Priority}
 	if t.address.RouteOnTitle && own.Title.Format != sccp.NoTitle {
 		r.Local = sccp.Address{SSN: own.SSN, RouteOnTitle: true, Title: own.Title}
 	}
