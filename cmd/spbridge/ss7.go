@@ -1,16 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"os"
-	"regexp"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/BurntSushi/toml"
 	"github.com/urfave/cli/v2"
 
 	"github.com/spbridge/spbridge/internal/config"
@@ -18,8 +13,6 @@ import (
 	"github.com/spbridge/spbridge/internal/probe"
 	"github.com/spbridge/spbridge/internal/process"
 	"github.com/spbridge/spbridge/internal/screen"
-	"github.com/spbridge/spbridge/internal/textfile"
-	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
 
 func ss7Command() *cli.Command {
@@ -54,15 +47,12 @@ func argument(c *cli.Context) (string, error) {
 	return c.Args().First(), nil
 }
 
-// run carries out a request, and prints its report. to, if set, is the request's destination.
-func (p *prober) run(c *cli.Context, r probe.Request, to *string) (err error) {
+// run carries out a request, and prints its report.
+func (p *prober) run(c *cli.Context, r probe.Request) error {
 	if c.Path("config") == "" {
 		return usagef(c, "name the gateway's configuration with -c FILE")
 	}
 	dir, err := config.StateDir(c.Path("config"))
-	if err == nil && to != nil {
-		*to, err = inOneNumber(c.Path("config"), *to)
-	}
 	if err != nil {
 		return err
 	}
@@ -120,38 +110,4 @@ func printLines(c *cli.Context, lines []string) error {
 		}
 	}
 	return nil
-}
-
-var threeNumbers = regexp.MustCompile(`^\d+-\d+-\d+$`)
-
-// inOneNumber rewrites a point code of three numbers, by the order that a configuration has them in. It reads
-// no more of the file, which may name secrets that only the gateway can read.
-func inOneNumber(file, to string) (string, error) {
-	if !threeNumbers.MatchString(to) {
-		return to, nil
-	}
-	f, err := os.Open(file)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = f.Close() }()
-	var settings struct {
-		Node struct {
-			Variant string
-			Order   string `toml:"point_code_order"`
-		}
-	}
-	text, err := probe.ReadText(f)
-	if err == nil {
-		_, err = toml.Decode(text, &settings)
-	}
-	plain := func(s string) string { return strings.ToLower(strings.Map(textfile.Plain, s)) }
-	notation, known := map[string]mtp3.Notation{
-		"ttc unit-first": mtp3.UnitFirst, "ttc main-area-first": mtp3.MainAreaFirst, "itu unit-first": mtp3.ZoneFirst,
-	}[plain(cmp.Or(settings.Node.Variant, "ttc")+" "+cmp.Or(settings.Node.Order, "unit-first"))]
-	if err != nil || !known {
-		return "", fmt.Errorf("%s does not tell how to read %s; write the point code as one number", file, to)
-	}
-	pc, err := notation.Parse(to)
-	return fmt.Sprint(pc), err
 }

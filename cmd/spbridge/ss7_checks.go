@@ -27,7 +27,7 @@ func (p *prober) pointAction(r probe.Request, to *string) cli.ActionFunc {
 		if *to, err = argument(c); err != nil {
 			return err
 		}
-		return p.run(c, r, to)
+		return p.run(c, r)
 	}
 }
 
@@ -65,7 +65,7 @@ func srvtCommand() *cli.Command {
 			if r.Title, err = argument(c); err != nil {
 				return err
 			}
-			return p.run(c, &r, nil)
+			return p.run(c, &r)
 		},
 	}
 }

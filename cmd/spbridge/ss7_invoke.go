@@ -50,7 +50,7 @@ func invokeCommand() *cli.Command {
 			if r.Seconds = timeout.Seconds(); c.IsSet("priority") {
 				r.Priority = &priority
 			}
-			return p.run(c, &r, &r.To)
+			return p.run(c, &r)
 		},
 	}
 }

@@ -36,6 +36,7 @@ const maxFile = 64 << 20
 // Config is a valid configuration, with its defaults filled in.
 type Config struct {
 	Node          ss7.Config
+	Notation      mtp3.Notation // how the file writes a point code in three numbers
 	Lines         []line.Config
 	Terminals     []Terminal
 	LegacyNSPs    []LegacyNSP
@@ -102,7 +103,6 @@ func Load(path string) (*Config, error) {
 type reader struct {
 	Config
 	root                      *table
-	notation                  mtp3.Notation
 	uplinks, lines, peerNames map[string]*table
 	peers                     []peerTable
 	points                    map[string]sccp.Address // of the service points

@@ -53,7 +53,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	} {
 		got, want := parse(t, text), parse(t, Example)
 		got.Lines[0].Profile, want.Lines[0].Profile = x25.Profile{}, x25.Profile{} // its functions never compare equal
-		if !reflect.DeepEqual(got, want) {
+		if got.Notation = want.Notation; !reflect.DeepEqual(got, want) {
 			t.Errorf("%s:\ngot  %+v\nwant %+v", name, got, want)
 		}
 	}

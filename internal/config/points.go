@@ -11,12 +11,16 @@ import (
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
+	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
 // ServicePoint is where orders go. Its rules are with the peers that use it.
 type ServicePoint struct {
 	Name            string
 	Address, Backup sccp.Address
+	Priority        uint8 // this and the next two are before any map
+	Context         tcap.OID
+	Wrapper         ase.Wrapper
 	Procedures
 	rules [sha256.Size]byte // makes two that have different rules differ
 }
@@ -48,7 +52,10 @@ func (r *reader) readServicePoints() map[string]*bridge.Rules {
 		base := bases[name]
 		base.Backup = r.readBackup(t, name)
 		rules[name] = bridge.NewRules(base, overrides[name]...)
-		r.ServicePoints = append(r.ServicePoints, ServicePoint{name, base.Route.Remote, base.Backup, r.readProcedures(t), digest(rules[name], types, classes)})
+		r.ServicePoints = append(r.ServicePoints, ServicePoint{
+			name, base.Route.Remote, base.Backup, base.Route.Priority, base.Route.Context, base.Wrapper,
+			r.readProcedures(t), digest(rules[name], types, classes),
+		})
 		r.checkRecovery(name, base, overrides[name])
 	}
 	return rules
@@ -88,7 +95,7 @@ func (r *reader) readAddress(t *table, name string) sccp.Address {
 		t.require("point_code", "50262")
 	}
 	d := ss7.Destination{Name: name, Uplinks: r.readRoutes(t)}
-	if set(t, "point_code", &d.PointCode, digits(r.notation.Parse)) {
+	if set(t, "point_code", &d.PointCode, digits(r.Notation.Parse)) {
 		a.PointCode = d.PointCode
 		r.addDestination(t, d)
 	}

@@ -75,7 +75,7 @@ func (r *reader) readRestart() {
 }
 
 func (r *reader) readOtherPoints(t *table, key string) []mtp3.PointCode {
-	points := list(t, key, digits(r.notation.Parse))
+	points := list(t, key, digits(r.Notation.Parse))
 	if slices.Contains(points, r.Node.PointCode) {
 		t.mistake(key, "has the gateway's own point code; leave that out")
 	}

@@ -21,12 +21,12 @@ func (r *reader) readNode() {
 	t, n := r.root.sub("node"), &r.Node
 	n.SSN = ase.SSN
 	set(t, "variant", &n.Variant, oneOf(Variants))
-	r.notation = n.Variant.Notation()
-	if set(t, "point_code_order", &r.notation, oneOf(pointCodeOrders)) && n.Variant != mtp3.TTC {
+	r.Notation = n.Variant.Notation()
+	if set(t, "point_code_order", &r.Notation, oneOf(pointCodeOrders)) && n.Variant != mtp3.TTC {
 		t.mistake("point_code_order", "is for the ttc variant only; leave it out")
 	}
 	t.require("point_code", `"64-9-3", under [node]`)
-	set(t, "point_code", &n.PointCode, digits(r.notation.Parse))
+	set(t, "point_code", &n.PointCode, digits(r.Notation.Parse))
 	if set(t, "ssn", &n.SSN, subsystem) && n.SSN == procedure.SSN {
 		t.mistake("ssn", "%d is the subsystem of polling and reset; choose another", n.SSN)
 	}

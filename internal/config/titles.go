@@ -176,7 +176,7 @@ func (r *reader) readEntities(t *table, rule *sccp.Translation) {
 func (r *reader) readEntity(t *table, e *sccp.Entity) bool {
 	t.require("point_code", "50262")
 	set(t, "ssn", &e.SSN, subsystem)
-	ok := set(t, "point_code", &e.PointCode, digits(r.notation.Parse))
+	ok := set(t, "point_code", &e.PointCode, digits(r.Notation.Parse))
 	if t.has("uplinks") && ok {
 		r.addDestination(t, ss7.Destination{Name: nameOf(e.PointCode), PointCode: e.PointCode, Uplinks: r.readRoutes(t)})
 	}
@@ -188,7 +188,7 @@ func (r *reader) readSecondEntity(t *table, key string, e *sccp.Entity) bool {
 	if _, isTable := t.values[key].(map[string]any); isTable {
 		return r.readEntity(t.sub(key), e)
 	}
-	return set(t, key, &e.PointCode, digits(r.notation.Parse))
+	return set(t, key, &e.PointCode, digits(r.Notation.Parse))
 }
 
 func readTitleChange(t *table, rule *sccp.Translation) {

@@ -35,7 +35,7 @@ func (r *reader) readUplinks() {
 		u.SCTP = readSCTP(t, u.Protocol)
 		set(t, "reconnect", &u.Reconnect, duration(10*time.Millisecond, time.Hour))
 		set(t, "priority", &u.Priority, integer[uint8](0, math.MaxUint8))
-		if set(t, "adjacent", &u.Adjacent, digits(r.notation.Parse)) && u.Adjacent == r.Node.PointCode {
+		if set(t, "adjacent", &u.Adjacent, digits(r.Notation.Parse)) && u.Adjacent == r.Node.PointCode {
 			t.mistake("adjacent", "is the gateway's own; give the point code of the uplink's far end")
 		}
 		if refuseOtherProtocols(t, u.Adaptation); u.Adaptation.IsLink() {
@@ -115,7 +115,7 @@ func (r *reader) readServedNode(t *table, u *ss7.Uplink) m3ua.Server {
 	s := m3ua.Server{Key: &m3ua.Key{}}
 	t.require("point_code", "50262")
 	t.require("routing_context", "7")
-	if set(t, "point_code", &s.Key.DPC, digits(r.notation.Parse)) {
+	if set(t, "point_code", &s.Key.DPC, digits(r.Notation.Parse)) {
 		if s.Key.DPC == r.Node.PointCode {
 			t.mistake("point_code", "is the gateway's own; give that of the node that connects")
 		} else if servesNode(u, s.Key.DPC) {

@@ -18,8 +18,8 @@ import (
 // maxFile is far more than an operation that fits a message can need.
 const maxFile = 1 << 20
 
-// ReadText returns a small file in UTF-8, whatever it was saved in.
-func ReadText(r io.Reader) (string, error) {
+// readText returns a small file in UTF-8, whatever it was saved in.
+func readText(r io.Reader) (string, error) {
 	content, err := io.ReadAll(io.LimitReader(r, maxFile+1))
 	if err != nil {
 		return "", err
@@ -43,7 +43,7 @@ func ReadText(r io.Reader) (string, error) {
 
 // ReadOperation reads one in JSON if it starts with a brace, and else in TOML, and checks it.
 func ReadOperation(r io.Reader) (o Operation, err error) {
-	text, err := ReadText(r)
+	text, err := readText(r)
 	if err != nil {
 		return o, err
 	}

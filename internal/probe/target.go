@@ -3,9 +3,7 @@ package probe
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"slices"
-	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/bridge"
@@ -23,38 +21,26 @@ type target struct {
 	rule    bridge.Rule // for its priority, application context and wrapper
 }
 
-// findTarget takes a service point's name, a point code as one number, or nothing for the only service point.
+// findTarget takes a service point's name, a point code, or nothing for the only service point.
 func findTarget(cfg *config.Config, to string) (target, error) {
 	var names []string
 	for _, point := range cfg.ServicePoints {
 		if point.Name == to || to == "" && len(cfg.ServicePoints) == 1 {
-			return target{point.Name, point.Address, ruleOf(cfg, point.Name)}, nil
+			rule := bridge.Rule{Route: tcap.Route{Priority: point.Priority, Context: point.Context}, Wrapper: point.Wrapper}
+			return target{point.Name, point.Address, rule}, nil
 		}
 		names = append(names, point.Name)
 	}
-	n, err := strconv.ParseUint(to, 10, 64)
-	switch most := cfg.Node.Variant.MaxPointCode(); {
+	pc, err := cfg.Notation.Parse(to)
+	switch {
 	case to == "":
 		return target{}, mistakef("say where it goes: to a point code, or to one of the service points %q", names)
+	case err != nil && strings.Trim(to, "0123456789-") == "":
+		return target{}, mistake{err}
 	case err != nil:
 		return target{}, mistakef("%.80q is neither a point code nor a service point; %s", to, config.Suggest(to, names))
-	case n > uint64(most):
-		return target{}, mistakef("point code %d is above %d", n, most)
 	}
-	return target{"point code " + to, sccp.Address{PointCode: mtp3.PointCode(n), SSN: ase.SSN}, bridge.NewRule()}, nil
-}
-
-// ruleOf returns the rule for a service point's orders where no map picks out their type or user class.
-// A configuration keeps the rules with the peers that use them.
-func ruleOf(cfg *config.Config, point string) bridge.Rule {
-	const noType, noClass = 0, math.MaxUint8
-	if i := slices.IndexFunc(cfg.Terminals, func(t config.Terminal) bool { return t.ServicePoint == point }); i >= 0 {
-		return *cfg.Terminals[i].Rules.For(noType, noClass)
-	}
-	if i := slices.IndexFunc(cfg.LegacyNSPs, func(n config.LegacyNSP) bool { return n.ServicePoint == point }); i >= 0 {
-		return *cfg.LegacyNSPs[i].Rules.For(noType, noClass)
-	}
-	return bridge.NewRule()
+	return target{fmt.Sprint("point code ", pc), sccp.Address{PointCode: pc, SSN: ase.SSN}, bridge.NewRule()}, nil
 }
 
 // pointCode returns that of the target itself.
