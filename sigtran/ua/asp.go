@@ -114,7 +114,7 @@ func (l *Link) request(now time.Time) {
 	l.awaited, l.ackTimer = l.next(), now.Add(l.cfg.Ack)
 	switch l.awaited {
 	case ASPUP:
-		l.send(l.out.Start(ASPUP).Optional(TagASPID, l.cfg.ASPID))
+		l.send(l.informing(l.out.Start(ASPUP).Optional(TagASPID, l.cfg.ASPID)))
 	case ASPDN:
 		l.send(l.out.Start(ASPDN))
 	case ASPAC:

@@ -35,8 +35,15 @@ func (l *Link) naming(w *Builder, contexts Words) *Builder {
 	if len(l.cfg.Names) > 0 {
 		contexts = l.spell(w, contexts)
 	}
+	var ranges Words
+	if l.cfg.ByInterface && l.cfg.Ranges {
+		contexts, ranges = cutRanges(contexts)
+	}
 	if len(contexts) > 0 {
 		w.Param(l.contextTag(), contexts)
+	}
+	if len(ranges) > 0 {
+		w.Param(tagInterfaceRange, ranges)
 	}
 	return w
 }

@@ -1,6 +1,9 @@
 package ua
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 const (
 	interfaceField = "Interface Identifier"
@@ -75,4 +78,45 @@ func (l *Link) spell(w *Builder, interfaces Words) (numbered Words) {
 		}
 	}
 	return numbered
+}
+
+// cutRanges takes out the runs that are shorter as a start and a stop.
+func cutRanges(interfaces Words) (single, ranges Words) {
+	for ids := slices.Sorted(interfaces.All()); len(ids) > 0; {
+		n := 1
+		for n < len(ids) && ids[n] == ids[n-1]+1 {
+			n++
+		}
+		if n > 2 {
+			ranges, ids = ranges.with(ids[0]).with(ids[n-1]), ids[n:]
+		} else {
+			single, ids = single.with(ids[0]), ids[1:]
+		}
+	}
+	return single, ranges
+}
+
+func (s *Server) has(c Context) bool {
+	return c == s.cfg.Context || c.Present && slices.Contains(s.cfg.MoreInterfaces, c.ID)
+}
+
+// among reports whether a message that names these contexts is about the server.
+func (s *Server) among(named Words) bool {
+	return named.cover(s.cfg.Context) ||
+		slices.ContainsFunc(s.cfg.MoreInterfaces, func(id uint32) bool { return named.cover(Context{id, true}) })
+}
+
+// appendContexts adds all that the ASP knows its server by.
+func (m *member) appendContexts(contexts Words) Words {
+	first, more := m.context, m.server.cfg.MoreInterfaces
+	if len(more) > 0 {
+		first = m.server.cfg.Context
+	}
+	if first.Present {
+		contexts = contexts.with(first.ID)
+	}
+	for _, id := range more {
+		contexts = contexts.with(id)
+	}
+	return contexts
 }

@@ -84,5 +84,5 @@ func (m *member) leave(failed bool) {
 
 func (m *member) notify(status uint32, about Optional) {
 	l := m.link
-	l.send(l.AddContext(l.out.Start(NTFY).Word(TagStatus, status).Optional(TagASPID, about), m.context))
+	l.send(l.naming(l.out.Start(NTFY).Word(TagStatus, status).Optional(TagASPID, about), m.appendContexts(nil)))
 }

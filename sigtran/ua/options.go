@@ -45,6 +45,8 @@ type Options struct {
 	Ack          time.Duration // T(ack); 2 s if zero
 	Heartbeat    time.Duration // T(beat); none are sent if zero
 	Recovery     time.Duration // T(r); if zero, no traffic waits for an ASP
+	Info         string        // the INFO String of ASPUP and its acknowledgement, cut to 255 octets
+	Ranges       bool          // send consecutive interface identifiers as ranges (RFC 3331 §3.3.2.7)
 }
 
 // Contexts returns Context, even if it is none, and then MoreContexts.

@@ -55,7 +55,7 @@ func (p *Pool) Create(mode TrafficMode) *Server {
 		return nil
 	}
 	s := &Server{cfg: ServerConfig{TrafficMode: mode}, pool: p, dynamic: true}
-	for !s.cfg.Context.Present || slices.ContainsFunc(p.servers, func(other *Server) bool { return other.cfg.Context == s.cfg.Context }) {
+	for !s.cfg.Context.Present || slices.ContainsFunc(p.servers, func(other *Server) bool { return other.has(s.cfg.Context) }) {
 		p.lastContext++
 		s.cfg.Context = Context{p.lastContext, true}
 	}
@@ -66,7 +66,7 @@ func (p *Pool) Create(mode TrafficMode) *Server {
 // find returns the server of a context, or else the one that takes any.
 func (p *Pool) find(context Context) (open *Server) {
 	for _, s := range p.servers {
-		if s.cfg.Context == context {
+		if s.has(context) {
 			return s
 		} else if !s.cfg.Context.Present {
 			open = s

@@ -16,6 +16,9 @@ type ServerConfig struct {
 	TrafficMode TrafficMode // if zero, the one that its active ASPs asked for, or else Loadshare
 	ASPs        []uint32    // the identifiers of those that may serve it; any may, if empty
 	Needed      int         // when fewer are left active, the inactive ones are told (§4.3.4.4)
+
+	// MoreInterfaces go active and inactive with Context (RFC 3331 §3.3.2.7).
+	MoreInterfaces []uint32
 }
 
 // Server is an application server: the ASPs that handle one context's traffic (§4.3.2).
@@ -38,6 +41,7 @@ type Server struct {
 }
 
 type waiting struct {
+	context Context
 	flow    uint8
 	message Builder
 }
@@ -73,31 +77,34 @@ func (s *Server) Ready() error {
 
 // Send gives traffic to the active ASPs as the traffic mode says, or holds it while T(r) runs. Messages
 // of one flow, such as an SLS, stay in order.
-func (s *Server) Send(flow uint8, w *Builder) error {
+func (s *Server) Send(flow uint8, w *Builder) error { return s.SendFor(Context{}, flow, w) }
+
+// SendFor is Send for one of the server's interfaces.
+func (s *Server) SendFor(context Context, flow uint8, w *Builder) error {
 	switch err := s.Ready(); {
 	case err != nil:
 		return err
 	case s.state == Pending:
-		s.queue = append(s.queue, waiting{flow, Builder{slices.Clone(w.b), w.context}})
+		s.queue = append(s.queue, waiting{context, flow, Builder{slices.Clone(w.b), w.context}})
 		s.pool.queued += len(w.b)
 	case s.mode() == Broadcast:
-		s.broadcast(flow, w)
+		s.broadcast(context, flow, w)
 	default: // in override there is only one to pick
 		m := s.shares.Pick(flow, s.usable)
-		m.link.carry(m.context, flow, w, Optional{})
+		m.link.carry(cmp.Or(context, m.context), flow, w, Optional{})
 	}
 	return nil
 }
 
 // broadcast tags each flow's first message after an ASP went active, so that it can fall in step (§4.3.4.3).
-func (s *Server) broadcast(flow uint8, w *Builder) {
+func (s *Server) broadcast(context Context, flow uint8, w *Builder) {
 	var correlation Optional
 	if _, tagged := (Message{params: w.b[headerSize:]}).Param(TagCorrelation); s.untagged[flow] && !tagged {
 		s.pool.correlation++
 		s.untagged[flow], correlation = false, Optional{s.pool.correlation, true}
 	}
 	for _, m := range s.usable {
-		m.link.carry(m.context, flow, w, correlation)
+		m.link.carry(cmp.Or(context, m.context), flow, w, correlation)
 	}
 }
 
@@ -153,7 +160,7 @@ func (s *Server) flush() {
 	lost := 0
 	for _, w := range s.queue {
 		s.pool.queued -= len(w.message.b)
-		if s.Send(w.flow, &w.message) != nil {
+		if s.SendFor(w.context, w.flow, &w.message) != nil {
 			lost++
 		}
 	}

@@ -44,7 +44,7 @@ func (l *Link) serveUp(now time.Time, m Message) error {
 	if err = cmp.Or(err, l.cfg.Pool.checkID(l, id)); err != nil {
 		return err
 	}
-	l.send(l.out.Start(ASPUPAck))
+	l.send(l.informing(l.out.Start(ASPUPAck)))
 	single := l.cfg.Role.single()
 	if slices.ContainsFunc(l.places, func(m *member) bool { return m.active }) || single && l.State() == Active {
 		if l.peerDown(false); single {
@@ -150,7 +150,7 @@ func (l *Link) meant(named Words) (contexts []Context, err error) {
 func (l *Link) mayActivate(s *Server, context Context, mode TrafficMode) error {
 	field := l.contextTag().String()
 	switch {
-	case s == nil && l.cfg.ByInterface:
+	case l.cfg.ByInterface && (s == nil || s.dynamic && s.member(l) == nil):
 		return InvalidInterface.Errorf(field, "%d in the ASPAC is not served", context.ID)
 	case s == nil, s.dynamic && s.member(l) == nil:
 		return NoConfiguredAS.Errorf(field, "%d in the ASPAC is not served", context.ID)
@@ -169,7 +169,7 @@ func (l *Link) serveInactive(now time.Time, m Message) error {
 	if err != nil {
 		return err
 	}
-	if named == nil && len(l.cfg.Pool.servers) == 0 {
+	if named == nil && len(l.cfg.Pool.servers) == 0 && !l.cfg.ByInterface {
 		return NoConfiguredAS.Errorf(l.contextTag().String(), "none is in the ASPIA, and none is configured")
 	}
 	var granted Words
@@ -200,7 +200,7 @@ func (l *Link) serveInactive(now time.Time, m Message) error {
 
 func (l *Link) withdrawPeer(named Words) {
 	for _, m := range l.places {
-		if named.cover(m.server.cfg.Context) {
+		if m.server.among(named) {
 			m.active, l.cfg.Pool.changed = false, true
 		}
 	}

@@ -15,7 +15,7 @@ func (l *Link) Admit(m Message) error {
 		}
 	}
 	for _, place := range l.places {
-		if place.active && l.cfg.Role != DoubleIPSP && named.cover(place.server.cfg.Context) {
+		if place.active && l.cfg.Role != DoubleIPSP && place.server.among(named) {
 			peer++
 		}
 	}
@@ -83,9 +83,7 @@ func (l *Link) Tell(w *Builder) {
 	}
 	var contexts Words
 	for _, m := range l.places {
-		if m.context.Present {
-			contexts = contexts.with(m.context.ID)
-		}
+		contexts = m.appendContexts(contexts)
 	}
 	if contexts == nil {
 		contexts = l.claimed(func(*claim) bool { return true })
