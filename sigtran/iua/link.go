@@ -14,6 +14,9 @@ type Config struct {
 	// Options has the role ASP or SGP, and interface identifiers for contexts. An ASP that names none gets
 	// those that the gateway has for it. Its traffic mode is Override by default, as an ASPAC must have one.
 	ua.Options
+	// Names holds the text, of at most 255 octets, of the interfaces that go by text on the wire (§3.2).
+	// Their numbers are then ours alone, and stand for them in primitives. An ASP names all or none.
+	Names   map[uint32]string
 	Streams uint16 // how many the association has outbound; 0 or 1 over TCP
 	// Pool lets a gateway's links share their servers, one for each interface, and is advanced by its owner.
 	// Without one, a gateway's link has its own, for the interfaces in Options.
@@ -66,7 +69,7 @@ func NewLink(cfg Config) *Link {
 	}
 	l := &Link{cfg: cfg, overtaken: map[uint32]bool{}}
 	settings := ua.Config{
-		Options: cfg.Options, Name: "iua", ByInterface: true, Streams: cfg.Streams,
+		Options: cfg.Options, Name: "iua", ByInterface: true, Names: cfg.Names, Streams: cfg.Streams,
 		Send: cfg.Send, Congested: cfg.Congested, Deliver: l.deliver,
 		Changed: func(now time.Time, s ua.State, cause error) {
 			cfg.Notify(now, Event{Kind: EventState, State: s, Err: cause})

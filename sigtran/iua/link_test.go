@@ -74,6 +74,8 @@ func TestAnASP(t *testing.T) {
 		2s < error: iua: this end cannot send the primitive
 		2s > send 01000508 00000020`+header+`000F0008 00000001  # and so is this reason
 		2s < error: iua: this end cannot send the primitive
+		2s > send 01000508 00000020`+header+`000F0008 00000004  # and this is nobody's
+		2s < error: iua: this end cannot send the primitive
 		2s > send 01000505 00000018 00010008 00000008 00050008 40810000
 		2s < error: no ASP is active
 		3s > recv 01000505 00000018`+header+`
@@ -82,6 +84,8 @@ func TestAnASP(t *testing.T) {
 		3s < ERR 2
 		3s > recv 01000507 00000018 00030006 64310000 00050008 00810000
 		3s < ERR 8
+		3s > recv 01000507 00000020 00010008 00000008`+header+`  # another's interface, and then ours
+		3s < ERR 7
 		4s > stop
 		4s < on 0: 01000302 00000008
 		4s > recv 01000305 00000008
@@ -145,6 +149,47 @@ func TestAGateway(t *testing.T) {
 		2s < ERR 2
 		2s > send 01000507 00000018 00010008 00000008 00050008 40810000
 		2s < error: iua: no server has the interface`)
+}
+
+// named is the header of figure 4 for the interface "d1", which is our 7.
+const named = " 00030006 64310000 00050008 40810000 "
+
+func TestAnASPWithTextIdentifiers(t *testing.T) {
+	play(t, Config{Options: ua.Options{Context: interface7}, Names: map[uint32]string{7: "d1"}}, `
+		0s > start
+		0s < on 0: 01000301 00000008
+		0s > recv 01000304 00000008
+		0s < on 0: 01000401 00000018 000B0008 00000001 00030006 64310000
+		0s < inactive
+		0s > recv 01000403 00000018 000B0008 00000001 00030006 64310000
+		0s < active
+		1s > send 01000002 00000018`+header+`
+		1s < on 0: 01000002 00000018`+named+`
+		1s > send 01000505 00000018`+header+`
+		1s < on 2: 01000505 00000018`+named+`
+		1s > recv 01000506 00000018`+named+`
+		1s < Establish Confirm, interface 7, SAPI 16, TEI 64
+		2s > recv 01000507 00000018`+header+`  # the number is ours alone
+		2s < ERR 2
+		2s > recv 01000507 00000018 00030006 64320000 00050008 40810000
+		2s < ERR 2`)
+}
+
+func TestAGatewayWithTextIdentifiers(t *testing.T) {
+	play(t, Config{Options: ua.Options{Role: ua.SGP, Context: interface7}, Names: map[uint32]string{7: "d1"}}, `
+		0s > start
+		0s > recv 01000301 00000008
+		0s < on 0: 01000304 00000008
+		0s < inactive
+		0s > recv 01000401 00000018 000B0008 00000001 00030006 64310000
+		0s < on 0: 01000403 00000018 000B0008 00000001 00030006 64310000
+		0s < active
+		1s > recv 01000505 00000018`+named+`
+		1s < Establish Request, interface 7, SAPI 16, TEI 64
+		1s > send 01000506 00000018`+header+`
+		1s < on 2: 01000506 00000018`+named+`
+		1s > send 01000004 00000020`+header+`00100008 00000001
+		1s < on 0: 01000004 00000020`+named+`00100008 00000001`)
 }
 
 func FuzzReceive(f *testing.F) {

@@ -12,7 +12,7 @@ const (
 type Primitive struct {
 	Type ua.Type
 	DataLink
-	InterfaceText []byte // stands in for Interface if it is not nil; a Link takes only numbers
+	InterfaceText []byte // stands in for Interface if it is not nil; a Link has [Config.Names] instead
 
 	Data     []byte // of data and unit data
 	Reason   Reason // of a Release Request or Indication
@@ -38,7 +38,7 @@ func Parse(m ua.Message) (Primitive, error) {
 }
 
 func (p *Primitive) parseHeader(m ua.Message) (err error) {
-	if text, ok := m.Param(tagInterfaceText); ok {
+	if text, ok := m.Param(ua.TagInterfaceText); ok {
 		p.InterfaceText = text
 	} else if p.Interface, err = word(m, ua.TagInterface, "Interface Identifier"); err != nil {
 		return err
@@ -92,7 +92,7 @@ func word(m ua.Message, tag ua.Tag, field string) (uint32, error) {
 // Build writes the message.
 func (p *Primitive) Build(w *ua.Builder) *ua.Builder {
 	if w.Start(p.Type); p.InterfaceText != nil {
-		return p.finish(w.Param(tagInterfaceText, p.InterfaceText))
+		return p.finish(w.Param(ua.TagInterfaceText, p.InterfaceText))
 	}
 	return p.finish(w.Word(ua.TagInterface, p.Interface))
 }

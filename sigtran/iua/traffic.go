@@ -7,8 +7,8 @@ import (
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
-// maxData leaves room for the headers in the longest message that a peer like us takes.
-const maxData = ua.MaxMessage - 64
+// maxData leaves room for the headers, with an interface's text, in the longest message that a peer like us takes.
+const maxData = ua.MaxMessage - 320
 
 // Why Send did not send, beside [ua.ErrInactive] and [ua.ErrCongested].
 var (
@@ -28,7 +28,7 @@ func (l *Link) Send(p Primitive) error {
 		if l.State() == ua.Down {
 			return ua.ErrInactive
 		}
-		l.cfg.Send(0, p.Build(&l.out).Bytes())
+		l.cfg.Send(0, l.encode(&p))
 		return nil
 	case l.cfg.Role == ua.SGP:
 		return l.servers[p.Interface].Send(uint8(p.Interface), p.finish(l.out.Start(p.Type)))
@@ -37,11 +37,15 @@ func (l *Link) Send(p Primitive) error {
 	}
 }
 
+func (l *Link) encode(p *Primitive) []byte {
+	return p.finish(l.asp.AddContext(l.out.Start(p.Type), ua.Context{ID: p.Interface, Present: true})).Bytes()
+}
+
 func isManagement(t ua.Type) bool { return t.Class() == ua.ERR.Class() }
 
 func (l *Link) maySend(p *Primitive) bool {
 	return IsPrimitive(p.Type) && layouts[p.Type].fromASP == (l.cfg.Role == ua.ASP) &&
-		p.SAPI <= maxSAPI && p.TEI <= GroupTEI && p.InterfaceText == nil && len(p.Data) <= maxData &&
+		p.SAPI <= maxSAPI && p.TEI <= GroupTEI && p.InterfaceText == nil && len(p.Data) <= maxData && p.Reason <= ReleaseOther &&
 		(p.Type != ReleaseRequest || p.Reason != ReleasePhysical) && (p.Type != ReleaseIndication || p.Reason != ReleaseDM)
 }
 
@@ -62,14 +66,17 @@ func (l *Link) request(p *Primitive) error {
 	if l.cfg.Streams > 1 { // stream 0 is for management, and a D channel keeps to one stream
 		stream = 1 + uint16(uint8(p.Interface))%(l.cfg.Streams-1)
 	}
-	l.cfg.Send(stream, p.Build(&l.out).Bytes())
+	l.cfg.Send(stream, l.encode(p))
 	return nil
 }
 
 func (l *Link) deliver(now time.Time, m ua.Message) error {
 	p, err := Parse(m)
 	if err == nil {
-		err = l.admit(m, &p)
+		err = l.identify(m, &p)
+	}
+	if err == nil {
+		err = l.admit(m)
 	}
 	if err == nil && l.cfg.Check != nil {
 		err = l.cfg.Check(p)
@@ -84,13 +91,24 @@ func (l *Link) deliver(now time.Time, m ua.Message) error {
 	return nil
 }
 
+// identify gives p the number of its interface. Of two, one could be admitted and the other acted on.
+func (l *Link) identify(m ua.Message, p *Primitive) error {
+	named, err := l.asp.Named(m)
+	if err != nil {
+		return err
+	}
+	if len(named) != 4 {
+		return ua.ProtocolError.Errorf("Interface Identifier", "the %s has %d, not one", Name(m.Type), len(named)/4)
+	}
+	p.Interface, p.InterfaceText = named.First(), nil
+	return nil
+}
+
 // admit takes TEI management from an ASP that is only up, so that a standby can keep in step.
-func (l *Link) admit(m ua.Message, p *Primitive) error {
+func (l *Link) admit(m ua.Message) error {
 	switch {
 	case layouts[m.Type].fromASP == (l.cfg.Role == ua.ASP):
 		return ua.UnexpectedMessage.Errorf("message type", "%s is for the other role; are both ends set to the same one?", Name(m.Type))
-	case p.InterfaceText != nil:
-		return ua.UnsupportedInterfaceType.Errorf("Interface Identifier", "is text, where only numbers are supported")
 	case !isManagement(m.Type):
 		return l.asp.Admit(m)
 	case l.State() == ua.Down:

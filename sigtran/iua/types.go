@@ -37,11 +37,10 @@ const (
 
 // The parameters (§3.1.5).
 const (
-	tagInterfaceText ua.Tag = 0x0003
-	tagDLCI          ua.Tag = 0x0005
-	tagProtocolData  ua.Tag = 0x000E
-	tagReason        ua.Tag = 0x000F
-	tagTEIStatus     ua.Tag = 0x0010
+	tagDLCI         ua.Tag = 0x0005
+	tagProtocolData ua.Tag = 0x000E
+	tagReason       ua.Tag = 0x000F
+	tagTEIStatus    ua.Tag = 0x0010
 )
 
 // layouts says which way each message goes, and which parameter follows its header.
@@ -79,9 +78,8 @@ func Name(t ua.Type) string {
 
 // The addresses that Q.921 sets aside.
 const (
-	SAPICallControl = 0  // Q.931
-	SAPIPacket      = 16 // X.25, as in X.31
-	GroupTEI        = 127
+	SAPIPacket = 16 // X.25, as in X.31
+	GroupTEI   = 127
 
 	maxSAPI = 63
 )
