@@ -2,7 +2,9 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/line"
@@ -14,6 +16,8 @@ import (
 const (
 	maxPacketOnD = 256 // Q.921's frames hold 260 octets
 	maxDataLinks = 1 << 14
+
+	maxInterfaceName = 255
 )
 
 // readBackhaul reads the keys of a line of type "iua".
@@ -26,6 +30,7 @@ func (r *reader) readBackhaul(t *table, l *line.Config) {
 	set(t, "t_ack", &b.Options.Ack, duration(100*time.Millisecond, 20*time.Second))
 
 	b.Interfaces, b.TEIs = list(t, "interfaces", anyWord), list(t, "teis", integer[uint8](0, iua.GroupTEI-1))
+	readInterfaceNames(t, b)
 	set(t, "max_links", &b.MaxLinks, integer(1, maxDataLinks))
 	switch links := len(b.Interfaces) * len(b.TEIs); {
 	case len(b.Interfaces) > ua.MaxContexts || repeats(b.Interfaces):
@@ -35,10 +40,37 @@ func (r *reader) readBackhaul(t *table, l *line.Config) {
 	case links > b.MaxLinks:
 		t.mistake("teis", "make %d data links on these interfaces, and max_links is %d; raise that, or list fewer", links, b.MaxLinks)
 	case t.has("teis"):
-		t.require("interfaces", "[1], with the D channels that have these TEIs")
+		if !t.has("interface_names") {
+			t.require("interfaces", "[1], with the D channels that have these TEIs")
+		}
 	case l.LAPB.DTE:
 		t.require("teis", "[1], as it is for a terminal to establish its data link")
 	}
+}
+
+// readInterfaceNames numbers the interfaces that go by text.
+func readInterfaceNames(t *table, b *line.Backhaul) {
+	switch names := list(t, "interface_names", text(parseInterfaceName)); {
+	case len(names) == 0:
+	case t.has("interfaces"):
+		t.mistake("interface_names", "a line has numbers or text, not both; leave this or interfaces out")
+	case len(names) > ua.MaxContexts || repeats(names):
+		t.mistake("interface_names", "give each interface once, and at most %d", ua.MaxContexts)
+	default:
+		b.Names = map[uint32]string{}
+		var id uint32
+		for _, name := range names {
+			id++
+			b.Interfaces, b.Names[id] = append(b.Interfaces, id), name
+		}
+	}
+}
+
+func parseInterfaceName(s string) (string, error) {
+	if s == "" || len(s) > maxInterfaceName || strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return "", fmt.Errorf("must be 1 to %d printable ASCII characters, not %.40q", maxInterfaceName, s)
+	}
+	return s, nil
 }
 
 func repeats[T cmp.Ordered](values []T) bool {

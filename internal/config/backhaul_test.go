@@ -22,6 +22,13 @@ func TestAnIUALine(t *testing.T) {
 	}
 }
 
+func TestInterfacesThatGoByText(t *testing.T) {
+	b := parse(t, Example+iuaLine+"connect = '192.0.2.5:9900'\ninterface_names = ['bri-0', '7']\nteis = 1").Line("isdn").IUA
+	if len(b.DataLinks()) != 2 || b.Names[b.Interfaces[0]] != "bri-0" || b.Names[b.Interfaces[1]] != "7" {
+		t.Errorf("got %+v", b)
+	}
+}
+
 func TestMistakesInIUALines(t *testing.T) {
 	const connects = "connect = '192.0.2.5:9900'\n"
 	for keys, want := range map[string]string{
@@ -34,6 +41,9 @@ func TestMistakesInIUALines(t *testing.T) {
 		connects + "packet_size = 512":         "at most 256",
 		connects + "baud = 9600":               "baud",
 
+		connects + "interfaces = 1\ninterface_names = 'a'":                                      "not both",
+		connects + "interface_names = ['a', 'a']":                                               "each interface once",
+		connects + "interface_names = ''":                                                       "printable ASCII",
 		connects + "interfaces = 1\nteis = 127":                                                 "0 to 126",
 		connects + "interfaces = [1, 2]\nteis = 1\nmax_links = 1":                               "make 2 data links",
 		connects + "[[terminal]]\nname = 'p'\npvcs = [{ line = 'isdn', channel = 1 }]":          "one interface and one TEI",

@@ -32,12 +32,15 @@ func dChannel(listen, connect string, circuits ...line.Circuit) line.Config {
 func TestOrdersOnADChannel(t *testing.T) {
 	const listens, connects = "listen = '" + iuaAddress + "'\n", "connect = '" + iuaAddress + "'\n"
 	permanent := line.Circuit{Permanent: x25.Permanent{Channel: 3, PacketSize: 256, Window: 7}}
+	named := dChannel("", iuaAddress)
+	named.IUA.Names = map[uint32]string{1: "bri-0"}
 	for name, c := range map[string]struct {
 		line  line.Config
 		edits []string
 	}{
 		"listening":  {dChannel("", iuaAddress), withDChannel(listens, "")},
 		"connecting": {dChannel(iuaAddress, ""), withDChannel(connects+"interfaces = 1", "")},
+		"text":       {named, withDChannel(listens+"interface_names = 'bri-0'", "")},
 		"PVC":        {dChannel("", iuaAddress, permanent), withDChannel(listens+"interfaces = 1\nteis = 5", "pvcs = [{ line = 'isdn', channel = 3 }]")},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -27,14 +27,16 @@ type association struct {
 	peer  netip.AddrPort
 	link  *iua.Link
 	links map[iua.DataLink]*dataLink
+	// queried has the interfaces whose TEIs have been asked for since the ASP last became active for them.
+	queried map[uint32]bool
 
 	timer, retry *loop.Timer
 }
 
 func (l *iuaLine) associate(now time.Time, conn transport.Conn) {
-	a := &association{line: l, conn: conn, links: map[iua.DataLink]*dataLink{}}
+	a := &association{line: l, conn: conn, links: map[iua.DataLink]*dataLink{}, queried: map[uint32]bool{}}
 	_, a.peer = conn.Addrs()
-	settings := iua.Config{Options: l.cfg.IUA.options(), Streams: conn.Streams(), Send: conn.Send, Notify: a.notify}
+	settings := iua.Config{Options: l.cfg.IUA.options(), Names: l.cfg.IUA.Names, Streams: conn.Streams(), Send: conn.Send, Notify: a.notify}
 	if l.cfg.IUA.isGateway() {
 		settings.Check = a.checkRequest
 	}
@@ -68,12 +70,26 @@ func (a *association) Advance(now time.Time) {
 func (a *association) Receive(now time.Time, stream uint16, message []byte) {
 	a.timer.Touch()
 	a.fault(now, a.link.Receive(now, stream, message))
-	if m, _ := ua.Parse(message); a.line.cfg.IUA.isGateway() || m.Type != ua.ASPIAAck && m.Type != ua.NTFY {
-		return
+	if m, _ := ua.Parse(message); !a.line.cfg.IUA.isGateway() && (m.Type.Class() == ua.ASPAC.Class() || m.Type == ua.NTFY) {
+		a.review(now)
 	}
-	for _, d := range a.sorted() { // the ASP can lose one interface, and stay active
+}
+
+// review follows the interfaces one by one, as the ASP can lose or gain one and stay active.
+func (a *association) review(now time.Time) {
+	for _, d := range a.sorted() {
 		if !a.link.Carries(d.id.Interface) {
 			d.drop(now, errInactive)
+		}
+	}
+	if a.line.kept != nil || !a.active() {
+		return
+	}
+	for _, id := range a.line.cfg.IUA.Interfaces {
+		if !a.link.Carries(id) {
+			delete(a.queried, id)
+		} else if !a.queried[id] { // a terminal whose link outlived our absence would not speak first
+			a.queried[id] = a.send(iua.Primitive{Type: iua.TEIQueryRequest, DataLink: iua.DataLink{Interface: id, TEI: iua.GroupTEI}})
 		}
 	}
 }
@@ -110,12 +126,8 @@ func (a *association) activated(now time.Time) {
 	l := a.line
 	l.lastCause = ""
 	l.Log.Event(now, slog.LevelInfo, report.Key{Peer: l.cfg.Name, Event: "line up"}, report.Address(a.peer))
-	if a.keep(now); l.kept != nil {
-		return
-	}
-	l.assess(now)
-	for _, id := range l.cfg.IUA.Interfaces { // a terminal whose link outlived our last association would not speak first
-		a.send(iua.Primitive{Type: iua.TEIQueryRequest, DataLink: iua.DataLink{Interface: id, TEI: iua.GroupTEI}})
+	if a.keep(now); l.kept == nil {
+		l.assess(now)
 	}
 }
 
@@ -139,6 +151,7 @@ func (a *association) keep(now time.Time) {
 
 func (a *association) deactivated(now time.Time, cause error) {
 	a.retry.Stop()
+	clear(a.queried)
 	a.retry, cause = nil, cmp.Or(cause, errInactive)
 	a.line.fail(now, a.peer, cause)
 	a.dropAll(now, cause)

@@ -2,6 +2,7 @@ package line
 
 import (
 	"cmp"
+	"fmt"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/transport"
@@ -28,8 +29,9 @@ type Backhaul struct {
 	// Options has the role SGP to play the signalling gateway, with the packet layers behind it. Its
 	// contexts are the Interfaces.
 	Options    ua.Options
-	Interfaces []uint32 // if none, those that the signalling gateway has for us
-	TEIs       []uint8  // are kept established on each interface; if none, any terminal may come
+	Interfaces []uint32          // if none, those that the signalling gateway has for us
+	Names      map[uint32]string // of all the Interfaces or none: the text that they go by on the wire
+	TEIs       []uint8           // are kept established on each interface; if none, any terminal may come
 	MaxLinks   int
 }
 
@@ -46,6 +48,14 @@ func (b *Backhaul) DataLinks() (links []iua.DataLink) {
 		}
 	}
 	return links
+}
+
+// describe names a data link as the signalling gateway does.
+func (b *Backhaul) describe(id iua.DataLink) string {
+	if name, ok := b.Names[id.Interface]; ok {
+		return fmt.Sprintf("interface %s, SAPI %d, TEI %d", name, id.SAPI, id.TEI)
+	}
+	return id.String()
 }
 
 func (b *Backhaul) isGateway() bool { return b.Options.Role == ua.SGP }

@@ -77,7 +77,7 @@ func (a *association) refusal(id iua.DataLink) string {
 func (a *association) establish(now time.Time, id iua.DataLink) *dataLink {
 	l := a.line
 	if why := a.refusal(id); why != "" {
-		l.Log.Refusal(now, report.Key{Peer: l.cfg.Name, Event: "data link refused", Detail: why}, a.peer, slog.Any("link", id))
+		l.Log.Refusal(now, report.Key{Peer: l.cfg.Name, Event: "data link refused", Detail: why}, a.peer, slog.String("link", l.cfg.IUA.describe(id)))
 		a.send(iua.Primitive{Type: iua.ReleaseRequest, DataLink: id, Reason: iua.ReleaseOther})
 		return nil
 	}
@@ -132,7 +132,7 @@ func (d *dataLink) drop(now time.Time, cause error) {
 
 func (d *dataLink) record(now time.Time, level slog.Level, event string, cause error) {
 	l := d.association.line
-	l.Log.Event(now, level, report.Key{Peer: l.cfg.Name, Event: event}, report.Address(d.peer), slog.Any("link", d.id), report.Cause(cause))
+	l.Log.Event(now, level, report.Key{Peer: l.cfg.Name, Event: event}, report.Address(d.peer), slog.String("link", l.cfg.IUA.describe(d.id)), report.Cause(cause))
 	if d.association.active() {
 		l.assess(now)
 	}

@@ -117,7 +117,7 @@ func (l *iuaLine) assess(now time.Time) {
 	for _, id := range l.kept {
 		if l.ready(id) == nil {
 			if missing++; cause == nil {
-				cause = fmt.Errorf("the data link of %v is down", id)
+				cause = fmt.Errorf("the data link of %s is down", l.cfg.IUA.describe(id))
 			}
 		}
 	}

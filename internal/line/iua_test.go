@@ -26,6 +26,7 @@ type bench struct {
 	line Line
 	conn transport.Conn
 	seen []string
+	last iua.DataLink
 }
 
 func newBench(t *testing.T, edit func(b *Backhaul)) *bench {
@@ -47,6 +48,10 @@ func newBench(t *testing.T, edit func(b *Backhaul)) *bench {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if cfg.IUA.isGateway() {
+		b.after(100*time.Millisecond, "")
+		return b
+	}
 	b.after(100*time.Millisecond, "ASPUP")
 	b.send("01000304 00000008", "ASPAC")
 	return b
@@ -60,6 +65,7 @@ func (b *bench) Receive(_ time.Time, _ uint16, message []byte) {
 		text = fmt.Sprintf("%v %d/%d", packet.Type, p.Interface, p.TEI)
 	} else if err == nil {
 		text += fmt.Sprintf(" %d/%d", p.Interface, p.TEI)
+		b.last = p.DataLink
 	}
 	b.seen = append(b.seen, text)
 }
@@ -187,6 +193,33 @@ func TestAnInterfaceThatIsWithdrawnLosesItsCalls(t *testing.T) {
 	b.call(7, "4003", "Call Accepted 7/1")
 	b.send("01000404 00000010 00010008 00000007", "cleared: "+errInactive.Error())
 	b.expectState("up")
+}
+
+func TestAnInterfaceThatComesLateOrReturnsIsQueried(t *testing.T) {
+	const only7, only8 = " 00000010 00010008 00000007", " 00000010 00010008 00000008"
+	b := newBench(t, func(*Backhaul) {})
+	b.send("01000403"+only7, "TEI Query Request 7/127")
+	b.send("01000403"+only8, "TEI Query Request 8/127")
+	b.send("01000404"+only7, "")
+	b.after(2*time.Second, "ASPAC")
+	b.send("01000403"+only7, "TEI Query Request 7/127")
+	b.primitive("0004", 7, "0005", "00100008 00000000", "Establish Request 7/2")
+
+	b.send("01000305 00000008", "") // down, on the same association
+	b.after(2*time.Second, "ASPUP")
+	b.send("01000304 00000008", "ASPAC")
+	b.send(activeAck, queries)
+}
+
+func TestAGatewayAnswersForItsTEIs(t *testing.T) {
+	b := newBench(t, func(b *Backhaul) { b.Options.Role, b.Interfaces, b.TEIs = ua.SGP, []uint32{7}, []uint8{1, 2} })
+	b.send("01000301 00000008", "ASPUP ACK, NTFY")
+	b.primitive("0005", 7, "FC09", "", "TEI Status Indication 7/1, TEI Status Indication 7/2")
+	if b.last.SAPI != iua.SAPIPacket {
+		t.Errorf("the DLCI of the query shows in the answer: %v", b.last)
+	}
+	b.primitive("0002", 7, "4007", "", "TEI Status Confirm 7/3")
+	b.primitive("0005", 8, "00FF", "", "ERR")
 }
 
 func TestStopDoesNotWaitForASilentGateway(t *testing.T) {

@@ -25,9 +25,10 @@ func (a *association) checkRequest(p iua.Primitive) error {
 func (a *association) answer(now time.Time, p *iua.Primitive) {
 	teis := a.line.cfg.IUA.TEIs
 	switch d := a.links[p.DataLink]; p.Type {
-	case iua.TEIQueryRequest:
-		for _, p.TEI = range teis {
-			a.send(iua.Primitive{Type: iua.TEIStatusIndication, DataLink: p.DataLink, Assigned: true})
+	case iua.TEIQueryRequest: // its DLCI is ignored (RFC 4233 §3.3.3.4)
+		for _, tei := range teis {
+			id := iua.DataLink{Interface: p.Interface, SAPI: iua.SAPIPacket, TEI: tei}
+			a.send(iua.Primitive{Type: iua.TEIStatusIndication, DataLink: id, Assigned: true})
 		}
 	case iua.TEIStatusRequest:
 		a.send(iua.Primitive{Type: iua.TEIStatusConfirm, DataLink: p.DataLink, Assigned: slices.Contains(teis, p.TEI)})
