@@ -85,6 +85,7 @@ func (a *association) review(now time.Time) {
 	if a.line.kept != nil || !a.active() {
 		return
 	}
+	a.line.assess(now)
 	for _, id := range a.line.cfg.IUA.Interfaces {
 		if !a.link.Carries(id) {
 			delete(a.queried, id)

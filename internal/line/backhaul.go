@@ -50,12 +50,11 @@ func (b *Backhaul) DataLinks() (links []iua.DataLink) {
 	return links
 }
 
-// describe names a data link as the signalling gateway does.
+// name returns what the signalling gateway calls an interface.
+func (b *Backhaul) name(id uint32) string { return cmp.Or(b.Names[id], fmt.Sprint(id)) }
+
 func (b *Backhaul) describe(id iua.DataLink) string {
-	if name, ok := b.Names[id.Interface]; ok {
-		return fmt.Sprintf("interface %s, SAPI %d, TEI %d", name, id.SAPI, id.TEI)
-	}
-	return id.String()
+	return fmt.Sprintf("interface %s, SAPI %d, TEI %d", b.name(id.Interface), id.SAPI, id.TEI)
 }
 
 func (b *Backhaul) isGateway() bool { return b.Options.Role == ua.SGP }

@@ -110,7 +110,8 @@ func (l *iuaLine) fail(now time.Time, peer netip.AddrPort, cause error) {
 	}
 }
 
-// assess judges a line that has an active association by the data links that it is to keep.
+// assess judges a line that has an active association by the data links that it is to keep, or
+// without any by its interfaces.
 func (l *iuaLine) assess(now time.Time) {
 	var cause error
 	missing := 0
@@ -121,12 +122,25 @@ func (l *iuaLine) assess(now time.Time) {
 			}
 		}
 	}
-	if missing == 0 || missing == len(l.kept) {
+	if l.kept == nil {
+		cause = l.withheld()
+	}
+	if cause == nil || missing > 0 && missing == len(l.kept) {
 		l.report(now, cause)
 	} else if !l.retired {
 		l.Log.Alarm(now, l.alarm(), nil)
 		l.condition.Set(now, status.Degraded, "partly up", cause)
 	}
+}
+
+// withheld names an interface that no signalling gateway has granted, if there is one.
+func (l *iuaLine) withheld() error {
+	for _, id := range l.cfg.IUA.Interfaces {
+		if !slices.ContainsFunc(l.associations, func(a *association) bool { return a.link.Carries(id) }) {
+			return fmt.Errorf("the ASP is not active for interface %s", l.cfg.IUA.name(id))
+		}
+	}
+	return nil
 }
 
 // ready returns a data link whose packet layer has restarted, or nil.

@@ -192,14 +192,16 @@ func TestAnInterfaceThatIsWithdrawnLosesItsCalls(t *testing.T) {
 	b.primitive("0507", 7, "4003", "", "Restart Request 7/1")
 	b.call(7, "4003", "Call Accepted 7/1")
 	b.send("01000404 00000010 00010008 00000007", "cleared: "+errInactive.Error())
-	b.expectState("up")
+	b.expectState("partly up")
 }
 
 func TestAnInterfaceThatComesLateOrReturnsIsQueried(t *testing.T) {
 	const only7, only8 = " 00000010 00010008 00000007", " 00000010 00010008 00000008"
 	b := newBench(t, func(*Backhaul) {})
 	b.send("01000403"+only7, "TEI Query Request 7/127")
+	b.expectState("partly up")
 	b.send("01000403"+only8, "TEI Query Request 8/127")
+	b.expectState("up")
 	b.send("01000404"+only7, "")
 	b.after(2*time.Second, "ASPAC")
 	b.send("01000403"+only7, "TEI Query Request 7/127")
