@@ -1,9 +1,9 @@
 package m3ua
 
 import (
-	"slices"
 	"time"
 
+	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
@@ -41,98 +41,40 @@ type PoolConfig struct {
 // Pool is the application servers of an SGP or an IPSP, whose ASPs may be on any of its links. It is not
 // safe for concurrent use.
 type Pool struct {
-	cfg     PoolConfig
-	pool    *ua.Pool
-	servers []server
-	out     ua.Builder
-}
-
-type server struct {
-	*ua.Server
-	key *Key
+	cfg  PoolConfig
+	core *keyed.Pool[Key]
+	out  ua.Builder
 }
 
 // NewPool returns a pool whose servers are all down.
 func NewPool(cfg PoolConfig) *Pool {
 	p := &Pool{cfg: cfg}
-	keyed := slices.ContainsFunc(cfg.Servers, func(s Server) bool { return s.Key != nil })
-	settings := ua.PoolConfig{
-		Common: cfg.Registration == NoKeys && (!keyed || len(cfg.Servers) == 1), Recovery: cfg.Recovery, Changed: p.changed,
-	}
-	for _, s := range cfg.Servers {
-		settings.Servers = append(settings.Servers, s.ServerConfig)
-	}
-	p.pool = ua.NewPool(settings)
-	for i, s := range p.pool.Servers() {
-		p.servers = append(p.servers, server{s, cfg.Servers[i].Key})
-	}
+	p.core = keyed.NewPool(&dialect, cfg.Servers, keyed.PoolConfig[Key]{
+		Variant: cfg.Variant, Appearance: cfg.Appearance, Recovery: cfg.Recovery, TrafficMode: cfg.TrafficMode, Permit: cfg.Permit,
+		Registers: cfg.Registration != NoKeys, Creates: cfg.Registration == AnyKeys, Covers: (*Key).covers, Changed: p.changed,
+	})
 	return p
-}
-
-// ownPool returns the pool of a link that shares none.
-func ownPool(cfg Config) *Pool {
-	settings := PoolConfig{Variant: cfg.Variant, Appearance: cfg.Appearance, Recovery: cfg.Recovery, Notify: cfg.Notify}
-	contexts, mode := cfg.Contexts(), cfg.TrafficMode
-	if cfg.Role == ua.DoubleIPSP { // those are for the traffic that we receive
-		contexts, mode = []ua.Context{{}}, 0
-	}
-	for _, context := range contexts {
-		settings.Servers = append(settings.Servers, Server{ServerConfig: ua.ServerConfig{Context: context, TrafficMode: mode}})
-	}
-	return NewPool(settings)
-}
-
-// Reaches returns why a message for dpc cannot be sent now, or else whether it would have to wait for an
-// ASP, so that another route would be better.
-func (p *Pool) Reaches(dpc mtp3.PointCode) (restricted bool, err error) {
-	s := p.choose(func(k *Key) bool { return k.DPC == dpc })
-	if s == nil {
-		return false, ErrNoKey
-	}
-	return s.State() == ua.Pending, s.Ready()
 }
 
 // Transfer sends a user's message to the server whose key it matches (§4.1.1).
 func (p *Pool) Transfer(t mtp3.Transfer) error {
-	s := p.choose(func(k *Key) bool { return k.matches(t) })
+	s := p.core.Choose(func(k *Key) bool { return k.matches(t) })
 	if s == nil {
 		return ErrNoKey
 	}
 	return s.Send(t.SLS, AppendData(start(&p.out, ua.DATA, p.cfg.Appearance), t))
 }
 
-// choose returns the readiest server whose key fits, or else of those that have none.
-func (p *Pool) choose(fits func(*Key) bool) (best *ua.Server) {
-	most := 0
-	for _, s := range p.servers {
-		merit := [...]int{ua.Down: 1, ua.Inactive: 1, ua.Pending: 2, ua.Active: 3}[s.State()]
-		switch {
-		case s.key == nil:
-		case fits(s.key):
-			merit += 3
-		default:
-			continue
-		}
-		if merit > most {
-			best, most = s.Server, merit
-		}
-	}
-	return best
-}
+// Reaches returns why a message for dpc cannot be sent now, or else whether it would have to wait for an
+// ASP, so that another route would be better.
+func (p *Pool) Reaches(dpc mtp3.PointCode) (restricted bool, err error) { return p.core.Reaches(dpc) }
 
 // Deadline returns when Advance is next needed, or the zero time. It moves only with an EventServer.
-func (p *Pool) Deadline() time.Time { return p.pool.Deadline() }
+func (p *Pool) Deadline() time.Time { return p.core.Deadline() }
 
 // Advance handles the timers that have run out.
-func (p *Pool) Advance(now time.Time) { p.pool.Advance(now) }
+func (p *Pool) Advance(now time.Time) { p.core.Advance(now) }
 
-func (p *Pool) registers() bool { return p != nil && p.cfg.Registration != NoKeys }
-
-func (p *Pool) changed(now time.Time, s *ua.Server, loss error) {
-	i := slices.IndexFunc(p.servers, func(other server) bool { return other.Server == s })
-	e := Event{Kind: EventServer, State: s.State(), Context: s.Context(), Key: p.servers[i].key, Err: loss}
-	if i >= len(p.cfg.Servers) && e.State == ua.Down {
-		p.servers = slices.Delete(p.servers, i, i+1)
-	}
-	p.cfg.Notify(now, e)
+func (p *Pool) changed(now time.Time, s keyed.Server[Key], loss error) {
+	p.cfg.Notify(now, Event{Kind: EventServer, State: s.State(), Context: s.Context(), Key: s.Key, Err: loss})
 }

@@ -372,8 +372,8 @@ func FuzzPool(f *testing.F) {
 			link.Stop(now)
 			link.Advance(now.Add(time.Minute))
 		}
-		if pool.Advance(now.Add(time.Hour)); len(pool.servers) != 1 || pool.servers[0].State() != ua.Down || !links[0].Deadline().IsZero() {
-			t.Errorf("something is left of the links: %d servers, the first %v", len(pool.servers), pool.servers[0].State())
+		if pool.Advance(now.Add(time.Hour)); len(pool.core.Servers) != 1 || pool.core.Servers[0].State() != ua.Down || !links[0].Deadline().IsZero() {
+			t.Errorf("something is left of the links: %d servers, the first %v", len(pool.core.Servers), pool.core.Servers[0].State())
 		}
 	})
 }

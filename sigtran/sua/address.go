@@ -136,7 +136,7 @@ func (a *Address) parsePart(tag ua.Tag, b []byte) (ok bool) {
 		return a.parseTitle(b)
 	case tagPointCode:
 		if ok = len(b) == 4; ok {
-			a.PointCode, a.HasPointCode = affected(binary.BigEndian.Uint32(b)).pointCode(), true
+			a.PointCode, a.HasPointCode = mtp3.PointCode(binary.BigEndian.Uint32(b)&0xFFFFFF), true
 		}
 	case tagSSN:
 		if ok = len(b) == 4; ok {

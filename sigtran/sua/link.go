@@ -1,11 +1,9 @@
 package sua
 
 import (
-	"errors"
-	"slices"
 	"time"
 
-	"github.com/spbridge/spbridge/internal/deadline"
+	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/ua"
@@ -50,156 +48,66 @@ type Config struct {
 // Event is M3UA's, so that one user can stand on both layers. Its Key has only the point code of a [Key].
 type Event = m3ua.Event
 
+type procedures = keyed.Procedures
+
 // Link is one end of an association. It serves once, and is not safe for concurrent use.
+//
+// Beside Transfer, it has the methods of [keyed.Procedures], as an [m3ua.Link] has.
 type Link struct {
-	cfg      Config
-	asp      *ua.Link
-	pool     *Pool // nil for an ASP
-	closed   bool
-	out      ua.Builder
-	contexts []ua.Context // of the Keys
-	granted  []ua.Context // so far, during a registration
+	*procedures
+	cfg  Config
+	core *keyed.Link[Key]
+	asp  *ua.Link
+	pool *Pool
+	out  ua.Builder
 
 	scratch   []byte         // the SCCP message that the user is being given
 	reference uint32         // of the last message that was given in segments
 	heard     mtp3.PointCode // the last OPC
 	verbatim  bool           // the peer sends SCCP management in CLDTs, and is answered in kind
-
-	routes     routes
-	auditTimer time.Time
-	audited    mtp3.PointCode // where the turns have got to
 }
 
 // NewLink returns the link for an association that has just been set up.
 func NewLink(cfg Config) *Link {
-	l := &Link{cfg: cfg, contexts: cfg.Contexts()}
-	settings := ua.Config{
-		Options: cfg.Options, Name: string(layer), AppearanceTag: tagAppearance, Streams: cfg.Streams,
-		Send: cfg.Send, Congested: cfg.Congested, Deliver: l.deliver, Changed: l.changed,
-		Closed: func(now time.Time, cause error) {
-			l.closed = true
-			cfg.Notify(now, Event{Kind: m3ua.EventClosed, Err: cause})
+	l := &Link{cfg: cfg, pool: cfg.Pool}
+	if l.pool == nil {
+		l.pool = NewPool(PoolConfig{
+			Variant: cfg.Variant, Appearance: cfg.Appearance, Servers: keyed.OwnServers[Key, Server](cfg.Options), Recovery: cfg.Recovery, Notify: cfg.Notify,
+		})
+	}
+	l.core = keyed.NewLink(&dialect, cfg.Keys, l.pool.core, keyed.Config{
+		Options: cfg.Options, Variant: cfg.Variant, Appearance: cfg.Appearance, Streams: cfg.Streams, Register: cfg.Register, SharesPool: cfg.Pool != nil,
+		Destinations: cfg.Destinations, Serves: cfg.Serves, Status: cfg.Status, Send: cfg.Send, Congested: cfg.Congested, Deliver: l.deliver,
+		Changed: l.changed,
+		Reported: func(now time.Time, s mtp3.Status, mask uint8) {
+			cfg.Notify(now, Event{Kind: m3ua.EventStatus, Status: s, Mask: mask})
 		},
-	}
-	if cfg.Role != ua.ASP {
-		if l.pool = cfg.Pool; l.pool == nil {
-			l.pool = ownPool(cfg)
-		}
-		settings.Pool = l.pool.pool
-	}
-	if cfg.Register && len(cfg.Keys) > 0 && cfg.Role != ua.SGP {
-		settings.Register, settings.Deregister = l.register, l.deregister
-	}
-	l.asp = ua.NewLink(settings)
+		Closed: func(now time.Time, cause error) { cfg.Notify(now, Event{Kind: m3ua.EventClosed, Err: cause}) },
+	})
+	l.procedures, l.asp = &l.core.Procedures, l.core.ASP()
 	return l
 }
 
-// Start makes an ASP come up and go active, and an SGP wait for that.
-func (l *Link) Start(now time.Time) { l.asp.Start(now) }
-
-// Quiesce asks the peer to send no more traffic, and still admits what is on its way. Stop should follow
-// after a round trip.
-func (l *Link) Quiesce(now time.Time) { l.asp.Quiesce(now) }
-
-// Stop takes the ASP down. EventClosed follows, at the latest after T(ack).
-func (l *Link) Stop(now time.Time) { l.asp.Stop(now) }
-
-// Abort says that the association is lost, which a shared Pool must learn. EventClosed follows at once.
-func (l *Link) Abort(now time.Time, cause error) { l.asp.Abort(now, cause) }
-
-// Deactivate withdraws our ASP from the traffic of some contexts, or of all if none is given.
-func (l *Link) Deactivate(now time.Time, contexts ...uint32) { l.asp.Deactivate(now, contexts...) }
-
-// Activate undoes Deactivate, or takes back traffic that another ASP took over.
-func (l *Link) Activate(now time.Time, contexts ...uint32) { l.asp.Activate(now, contexts...) }
-
-// State returns the state of the ASP.
-func (l *Link) State() ua.State { return l.asp.State() }
-
-// Awaited returns the request of our own ASP that the peer has not granted yet, or zero.
-func (l *Link) Awaited() ua.Type { return l.asp.Awaited() }
-
-// Standby reports whether another ASP has taken traffic over from ours, which waits to be needed again.
-func (l *Link) Standby() bool { return l.asp.Standby() }
-
-// Receive handles a message from the peer. An error says what was wrong with it, or what the peer
-// reported; the link has then already reacted.
-func (l *Link) Receive(now time.Time, stream uint16, message []byte) error {
-	return l.asp.Receive(now, stream, message)
-}
-
-// Reaches returns why a message for dpc cannot be sent now, or else whether another route would be better.
-func (l *Link) Reaches(dpc mtp3.PointCode) (restricted bool, err error) {
-	if err = l.asp.Ready(ua.Context{}); l.byPool(err) {
-		restricted, err = l.pool.Reaches(dpc)
-	}
-	condition := l.routes.of(dpc)
-	if condition == mtp3.Unavailable && !errors.Is(err, ua.ErrInactive) {
-		return false, m3ua.ErrUnavailable
-	}
-	return restricted || condition == mtp3.Restricted, err
-}
-
-// byPool reports whether traffic that our own ASP cannot send is for the pool, as all of an SGP's is.
-func (l *Link) byPool(err error) bool { return l.pool != nil && errors.Is(err, ua.ErrInactive) }
-
 // Transfer sends a connectionless SCCP message. With a shared Pool, that may choose another link.
 func (l *Link) Transfer(t mtp3.Transfer) error {
-	if l.routes.of(t.DPC) == mtp3.Unavailable {
-		return m3ua.ErrUnavailable
-	}
-	ready := l.asp.Ready(ua.Context{})
-	if l.byPool(ready) {
+	if byPool, err := l.core.Route(t.DPC); err != nil {
+		return err
+	} else if byPool {
 		return l.pool.Transfer(t)
 	}
 	u, err := fromTransfer(t, l.cfg.Variant)
 	if err != nil {
 		return err
 	}
-	if s, ok := u.subsystemState(l.cfg.Variant); ok && ready == nil && l.tells(s.format) {
+	if s, ok := u.subsystemState(l.cfg.Variant); ok && l.tells(s.format) && l.asp.Ready(ua.Context{}) == nil {
 		l.asp.Tell(s.append(&l.out))
 		return nil
 	}
-	var context ua.Context
-	if i := slices.IndexFunc(l.cfg.Keys, func(k Key) bool { return k.takes(t.OPC, u.Source.SSN) }); i >= 0 && i < len(l.contexts) {
-		context = l.contexts[i]
-	}
+	context := l.core.Context(func(k *Key) bool { return k.takes(t.OPC, u.Source.SSN) })
 	return l.asp.Send(context, t.SLS, u.Append(&l.out))
 }
 
-// Deadline returns when Advance is next needed, or the zero time. A shared Pool has its own.
-func (l *Link) Deadline() time.Time {
-	if l.closed {
-		return time.Time{}
-	}
-	first := deadline.Earliest(l.asp.Deadline(), l.auditTimer)
-	if l.ownsPool() {
-		first = deadline.Earliest(first, l.pool.Deadline())
-	}
-	return first
-}
-
-// Advance handles the timers that have run out.
-func (l *Link) Advance(now time.Time) {
-	if l.asp.Advance(now); l.ownsPool() {
-		l.pool.Advance(now)
-	}
-	if deadline.Due(now, l.auditTimer) {
-		l.audit(now)
-	}
-}
-
-func (l *Link) ownsPool() bool { return l.pool != nil && l.cfg.Pool == nil }
-
 func (l *Link) changed(now time.Time, s ua.State, cause error) {
-	if l.pool != nil {
-		l.pool.enrol(l, s != ua.Down)
-	}
-	switch {
-	case s == ua.Down: // a peer tells an ASP that is down nothing, so what we knew goes stale
-		l.routes, l.auditTimer = nil, time.Time{}
-	case s == ua.Active && l.cfg.Role == ua.SGP:
-		l.reportImpaired()
-	}
+	l.pool.enrol(l, s != ua.Down && l.cfg.Role != ua.ASP)
 	l.cfg.Notify(now, Event{Kind: m3ua.EventState, State: s, Err: cause})
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/internal/wiretest"
+	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/ua"
@@ -201,7 +202,7 @@ func key(fields string) string {
 	return message(ua.REGREQ, fmt.Sprintf("010E%04X 00180008 00000001 %s", 12+len(wiretest.Hex(fields)), fields))
 }
 
-func result(status registrationStatus, context int) string {
+func result(status keyed.Status, context int) string {
 	return message(ua.REGRSP, fmt.Sprintf("0014001C 00180008 00000001 00160008 %08X 00060008 %08X", uint32(status), context))
 }
 
@@ -214,10 +215,10 @@ func TestAnASPRegisters(t *testing.T) {
 		0s > recv 01000304 00000008
 		0s < send`+key(farKey)+`
 		0s < inactive
-		1s > recv`+result(permissionDenied, 0)+`
+		1s > recv`+result(keyed.PermissionDenied, 0)+`
 		1s < error: sua: Registration Status: the peer refuses point code 1110 with 5 (permission denied)
 		2s < send`+key(farKey)+`
-		2s > recv`+result(registered, 7)+`
+		2s > recv`+result(keyed.Registered, 7)+`
 		2s < send 01000401 00000010 00060008 00000007
 		3s > recv 01000403 00000010 00060008 00000007
 		3s < active
@@ -235,20 +236,23 @@ func TestAnSGPRegisters(t *testing.T) {
 		0s > recv 01000301 00000008
 		0s < send 01000304 00000008
 		0s < inactive
-		0s > recv` + key(farKey) + "0s < send" + result(registered, 1) + `
+		0s > recv` + key(farKey) + "0s < send" + result(keyed.Registered, 1) + `
 		0s < send 01000001 00000018 000D0008 00010002 00060008 00000001
-		0s > recv` + key(farKey) + "0s < send" + result(registered, 1)
-	for fields, status := range map[string]registrationStatus{
-		"":                                    invalidKey,
-		"01030010 00020002 80020008 00000456": notUnique,
-		"01030010 00020002 80020008 00010000": invalidAddress,
-		"01030010 00020002 80020008 00000666": permissionDenied,
-		"01030010 00030000 80050006 61000000": unsupportedField,
-		farKey + " 0102" + nearSSN:            unsupportedField,
-		farKey + " 010D0008 00000002":         invalidAppearance,
-		farKey + " 000B0008 00000004":         unsupportedMode,
+		0s > recv` + key(farKey) + "0s < send" + result(keyed.Registered, 1)
+	for _, c := range []struct {
+		fields, named string
+		status        keyed.Status
+	}{
+		{"", "point code 0", keyed.InvalidKey},
+		{"01030010 00020002 80020008 00000456", "point code 1110", keyed.NotUnique},
+		{"01030010 00020002 80020008 00010000", "point code 65536", keyed.InvalidDestination},
+		{"01030010 00020002 80020008 00000666", "point code 1638", keyed.PermissionDenied},
+		{"01030010 00030000 80050006 61000000", "point code 0", keyed.UnsupportedField},
+		{farKey + " 0102" + nearSSN, "point code 1110", keyed.UnsupportedField},
+		{farKey + " 010D0008 00000002", "point code 1110", keyed.InvalidAppearance},
+		{farKey + " 000B0008 00000004", "point code 1110", keyed.UnsupportedMode},
 	} {
-		script += "1s > recv" + key(fields) + "1s < send" + result(status, 0) + fmt.Sprintln("1s < error: sua: Routing Key: number 1 is refused with", status)
+		script += "1s > recv" + key(c.fields) + "1s < send" + result(c.status, 0) + fmt.Sprintln("1s < error: sua: Routing Key:", c.named, "is refused with", c.status)
 	}
 	pool := NewPool(PoolConfig{
 		Registration: m3ua.AnyKeys, Appearance: when(true, 1), Permit: func(k Key) bool { return k.DPC == far }, Notify: func(time.Time, Event) {},

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/internal/wiretest"
+	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 	"github.com/spbridge/spbridge/sigtran/sccp"
@@ -143,7 +144,7 @@ func FuzzLink(f *testing.F) {
 	for _, seed := range []string{
 		message(CLDT, fromFar+"010B0130 BB*300"), message(CLDR, rc7+"01060008 00000104 0102"+farSSN+"0103"+nearSSN+"010B0130 BB*300"),
 		message(ua.DUNA, "00120008 FF000450"), message(ua.DAUD, "00120008 00000123 80030008 00000008"), message(core, rc7+"01040008 00000001"),
-		key(farKey) + " FEFE " + message(ua.ASPAC, "00060008 00000001") + " FEFE " + message(ua.DEREGREQ, "00060008 00000001"), result(registered, 7),
+		key(farKey) + " FEFE " + message(ua.ASPAC, "00060008 00000001") + " FEFE " + message(ua.DEREGREQ, "00060008 00000001"), result(keyed.Registered, 7),
 	} {
 		for role := range uint8(5) {
 			f.Add(role, wiretest.Hex(seed))

@@ -30,12 +30,6 @@ const (
 
 // The parameters (§3.9, §3.10).
 const (
-	tagRegistrationResult   ua.Tag = 0x0014
-	tagDeregistrationResult ua.Tag = 0x0015
-	tagRegistrationStatus   ua.Tag = 0x0016
-	tagDeregistrationStatus ua.Tag = 0x0017
-	tagLocalID              ua.Tag = 0x0018
-
 	tagHops                 ua.Tag = 0x0101
 	tagSource               ua.Tag = 0x0102
 	tagDestination          ua.Tag = 0x0103
@@ -43,9 +37,7 @@ const (
 	tagDestinationReference ua.Tag = 0x0105
 	tagCause                ua.Tag = 0x0106
 	tagData                 ua.Tag = 0x010B
-	tagUserCause            ua.Tag = 0x010C
 	tagAppearance           ua.Tag = 0x010D
-	tagRoutingKey           ua.Tag = 0x010E
 	tagSMI                  ua.Tag = 0x0112
 	tagImportance           ua.Tag = 0x0113
 	tagPriority             ua.Tag = 0x0114

@@ -16,8 +16,8 @@ func (l *Link) deliver(now time.Time, m ua.Message) error {
 		return l.receiveUnitdata(now, m)
 	case m.Type >= ua.DUNA && m.Type <= ua.DRST:
 		return l.receiveManagement(now, m)
-	case class == ua.REGREQ.Class() && (l.cfg.Register || l.pool.registers()):
-		return l.receiveKeys(now, m)
+	case class == ua.REGREQ.Class() && l.core.Registers():
+		return l.core.ReceiveKeys(now, m)
 	case class == ua.ERR.Class() || class == CLDT.Class() || class == ua.DUNA.Class():
 		return ua.UnsupportedType.Errorf("message type", "%v is not defined", m.Type)
 	case m.Type == core && l.cfg.Variant == mtp3.ITU:
@@ -78,8 +78,8 @@ func (l *Link) lastContext(m ua.Message) ua.Message {
 // sender returns the point code of the peer, for a message that names none.
 func (l *Link) sender(m ua.Message) mtp3.PointCode {
 	if context, _ := m.Word(ua.TagRoutingContext); l.cfg.Role == ua.SGP {
-		if s := l.pool.find(context); s != nil && s.key != nil {
-			return s.key.DPC
+		if s := l.pool.core.Find(context); s != nil && s.Key != nil {
+			return s.Key.DPC
 		}
 	}
 	return l.cfg.Peer

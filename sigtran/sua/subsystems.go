@@ -66,6 +66,22 @@ func (l *Link) tells(f format) bool {
 	return !l.verbatim && (l.cfg.Role != ua.ASP || f != ssa && f != ssp)
 }
 
+// receiveManagement tells messages about a subsystem from those about destinations.
+func (l *Link) receiveManagement(now time.Time, m ua.Message) error {
+	entries, err := l.core.Affected(m)
+	r := reader{Message: m, err: err}
+	switch ssn := uint8(r.optional(tagSSN).ID); {
+	case r.err != nil:
+		return r.err
+	case ssn == 0 || m.Type == ua.DUPU:
+		return l.core.Manage(now, m, entries)
+	case l.State() == ua.Down:
+		return ua.UnexpectedMessage.Errorf("message type", "%v before ASPUP", m.Type)
+	default:
+		return l.receiveSubsystem(now, &r, entries, ssn)
+	}
+}
+
 // receiveSubsystem hands the user a message with an SSN as SCCP management.
 func (l *Link) receiveSubsystem(now time.Time, r *reader, entries ua.Words, ssn uint8) error {
 	s := subsystemState{format: format(slices.Index(counterparts, r.Type)), affected: sccp.Entity{PointCode: mtp3.PointCode(entries.First()), SSN: ssn}}
@@ -77,7 +93,7 @@ func (l *Link) receiveSubsystem(now time.Time, r *reader, entries ua.Words, ssn 
 	switch {
 	case s.format == sst && s.affected.PointCode != l.cfg.PointCode:
 		// Only its own SCCP knows more of a subsystem, and responds if traffic finds it prohibited.
-		if s.format = ssa; !l.serves(s.affected.PointCode) {
+		if s.format = ssa; !l.core.Serves(s.affected.PointCode) {
 			s.format = ssp
 		}
 		l.asp.Tell(s.append(&l.out))
@@ -93,8 +109,4 @@ func (l *Link) receiveSubsystem(now time.Time, r *reader, entries ua.Words, ssn 
 		l.give(now, t, &sccp.Message{Type: sccp.UDT, Called: sccp.Address{SSN: managementSSN}, Calling: sccp.Address{SSN: managementSSN}, Data: data})
 	}
 	return r.err
-}
-
-func (l *Link) serves(pc mtp3.PointCode) bool {
-	return slices.Contains(l.cfg.Serves, pc) && l.status(pc).Condition != mtp3.Unavailable
 }

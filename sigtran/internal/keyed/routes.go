@@ -1,4 +1,4 @@
-package sua
+package keyed
 
 import "github.com/spbridge/spbridge/sigtran/mtp3"
 
@@ -6,7 +6,7 @@ import "github.com/spbridge/spbridge/sigtran/mtp3"
 const pointCodeBits = 16
 
 // affected is an entry of the Affected Point Code parameter: a count of wild low bits, and a point
-// code (§3.9.18).
+// code (§3.4.1).
 type affected uint32
 
 func (a affected) mask() uint8               { return min(uint8(a>>24), pointCodeBits) }
@@ -30,7 +30,9 @@ func (r routes) of(pc mtp3.PointCode) mtp3.Condition {
 
 // put sets the condition of all that an entry covers, and reports whether that changed anything.
 func (r *routes) put(a affected, c mtp3.Condition) (changed bool) {
-	if *r == nil {
+	if *r == nil && c == mtp3.Available {
+		return false
+	} else if *r == nil {
 		*r = make(routes, 1<<pointCodeBits/routesPerWord)
 	}
 	first, count := a.first(), mtp3.PointCode(1)<<a.mask()
