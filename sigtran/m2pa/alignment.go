@@ -8,18 +8,18 @@ import (
 )
 
 // enter moves to a state of alignment, and starts its timer.
-func (l *Link) enter(now time.Time, s State, limit time.Duration) {
+func (l *Link) enter(now time.Time, s state, limit time.Duration) {
 	l.state, l.timer, l.provingTimer = s, deadline.After(now, limit), time.Time{}
 }
 
 func (l *Link) align(now time.Time) {
-	l.enter(now, StateNotAligned, l.cfg.T2)
+	l.enter(now, stateNotAligned, l.cfg.T2)
 	l.sendStatus(statusStream, Alignment)
 }
 
 func (l *Link) aligned(now time.Time) {
 	l.peerReady, l.peerOutage = false, false
-	l.enter(now, StateAligned, l.cfg.T3)
+	l.enter(now, stateAligned, l.cfg.T3)
 	l.sendProving(now)
 }
 
@@ -28,12 +28,12 @@ func (l *Link) prove(now time.Time) {
 	if l.emergency || l.peerEmergency {
 		period = l.cfg.T4Emergency
 	}
-	l.enter(now, StateProving, period)
+	l.enter(now, stateProving, period)
 	l.sendProving(now)
 }
 
 func (l *Link) sendProving(now time.Time) {
-	if l.state == StateProving {
+	if l.state == stateProving {
 		l.provingTimer = now.Add(l.cfg.ProvingInterval)
 	}
 	if l.emergency {
@@ -44,7 +44,7 @@ func (l *Link) sendProving(now time.Time) {
 }
 
 func (l *Link) enterService(now time.Time) {
-	l.enter(now, StateInService, 0)
+	l.enter(now, stateInService, 0)
 	l.open = true
 	l.post(now, mtp3.Indication{Kind: mtp3.InService})
 	if l.peerOutage {
@@ -56,14 +56,14 @@ func (l *Link) alignmentTimeout(now time.Time) {
 	switch {
 	case !l.connected:
 		l.fail(now, layer.Errorf("T2", "no association within %v", l.cfg.T2))
-	case l.state == StateNotAligned:
+	case l.state == stateNotAligned:
 		l.fail(now, layer.Errorf("T2", "the peer did not begin alignment within %v", l.cfg.T2))
-	case l.state == StateAligned:
+	case l.state == stateAligned:
 		l.fail(now, layer.Errorf("T3", "the peer did not begin proving within %v", l.cfg.T3))
-	case l.state == StateAlignedReady:
+	case l.state == stateAlignedReady:
 		l.fail(now, layer.Errorf("T1", "the peer was not ready within %v", l.cfg.T1))
 	default:
-		l.enter(now, StateAlignedReady, l.cfg.T1)
+		l.enter(now, stateAlignedReady, l.cfg.T1)
 		if l.sendStatus(statusStream, Ready); l.peerReady {
 			l.enterService(now)
 		}
@@ -71,7 +71,7 @@ func (l *Link) alignmentTimeout(now time.Time) {
 }
 
 func (l *Link) refuse(now time.Time, cause error) {
-	if l.state == StateOutOfService {
+	if l.state == stateOutOfService {
 		l.sendStatus(statusStream, OutOfService)
 	} else {
 		l.fail(now, cause)
@@ -83,17 +83,17 @@ func (l *Link) receiveStatus(now time.Time, stream uint16, m Message) error {
 	switch s := m.Status; {
 	case l.cfg.Variant == mtp3.TTC && (s == ProcessorOutage || s == ProcessorRecovered):
 		return layer.Errorf("state", "TTC has no %v", s)
-	case l.state == StateOutOfService || !l.connected:
-	case l.state == StateNotAligned:
+	case l.state == stateOutOfService || !l.connected:
+	case l.state == stateNotAligned:
 		if s <= ProvingEmergency {
 			l.peerEmergency = s == ProvingEmergency
 			l.aligned(now)
 		}
 	case s == OutOfService:
 		l.fail(now, layer.Errorf("state", "the peer has taken the link out of service"))
-	case s == Alignment && l.state >= StateAlignedReady:
+	case s == Alignment && l.state >= stateAlignedReady:
 		l.fail(now, layer.Errorf("state", "the peer has begun alignment again"))
-	case l.state == StateInService:
+	case l.state == stateInService:
 		l.statusInService(now, stream, m)
 	default:
 		l.statusInAlignment(now, m)
@@ -104,7 +104,7 @@ func (l *Link) receiveStatus(now time.Time, stream uint16, m Message) error {
 func (l *Link) statusInAlignment(now time.Time, m Message) {
 	switch m.Status {
 	case Alignment:
-		if l.state == StateProving {
+		if l.state == stateProving {
 			l.aligned(now)
 		}
 		return
@@ -121,9 +121,9 @@ func (l *Link) statusInAlignment(now time.Time, m Message) {
 	hastened := m.Status == ProvingEmergency && !l.peerEmergency && !l.emergency
 	l.peerEmergency = l.peerEmergency || m.Status == ProvingEmergency
 	switch {
-	case l.state == StateAligned, l.state == StateProving && hastened:
+	case l.state == stateAligned, l.state == stateProving && hastened:
 		l.prove(now)
-	case l.state == StateAlignedReady && l.peerReady:
+	case l.state == stateAlignedReady && l.peerReady:
 		l.enterService(now)
 		l.peerReady = m.Status == Ready
 	}

@@ -8,17 +8,14 @@ import (
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
 
-// MaxQueued is how many messages a Link keeps that are unsent or unacknowledged, and how many it holds
-// back during a processor outage.
-const MaxQueued = 8192
-
 const (
+	maxQueued  = 8192 // messages that are unsent or unacknowledged, and those held during a processor outage
 	maxData    = 4096 // the SIO and the SIF; enough for broadband MTP
 	maxAwaited = 16   // recoveries from processor outage that overlap
 
 	// The depths of the queue at which level 3 is told that congestion has begun and ended (§4.2.2).
-	congestionOnset     = MaxQueued / 2
-	congestionAbatement = MaxQueued / 4
+	congestionOnset     = maxQueued / 2
+	congestionAbatement = maxQueued / 4
 
 	pollInterval = 5 * time.Millisecond // of an association that takes no more
 )
@@ -30,6 +27,7 @@ var (
 
 	errStarted   = errors.New("m2pa: nothing can be retrieved before the link is out of service")
 	errExcluded  = errors.New("m2pa: TTC has no processor outage procedure")
+	errNoOutage  = errors.New("m2pa: there is no processor outage")
 	errRestarted = errors.New("m2pa: the association has restarted")
 	errLost      = errors.New("m2pa: the association is lost")
 )
@@ -73,24 +71,14 @@ type Config struct {
 	Notify func(now time.Time, i mtp3.Indication)
 }
 
-// State is the state of a link, as in Q.703.
-type State uint8
+// state is that of a link, as in Q.703. A processor outage is one of its conditions.
+type state uint8
 
-// The states.
 const (
-	StateOutOfService State = iota
-	StateNotAligned
-	StateAligned
-	StateProving
-	StateAlignedReady
-	StateInService
-	StateProcessorOutage // at either end
+	stateOutOfService state = iota
+	stateNotAligned
+	stateAligned
+	stateProving
+	stateAlignedReady
+	stateInService
 )
-
-func (s State) String() string {
-	names := [...]string{"out of service", "not aligned", "aligned", "proving", "aligned ready", "in service", "processor outage"}
-	if int(s) >= len(names) {
-		return "unknown"
-	}
-	return names[s]
-}

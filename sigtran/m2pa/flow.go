@@ -10,7 +10,7 @@ import (
 // SetBusy asks the peer of a link in service to send no more, or lets it go on (§4.1.5). What is on its way
 // is still delivered. The peer gives the link up after its T6.
 func (l *Link) SetBusy(_ time.Time, busy bool) {
-	if l.state != StateInService || busy == l.busy {
+	if l.state != stateInService || busy == l.busy {
 		return
 	}
 	if l.busy = busy; busy {
@@ -29,12 +29,12 @@ func (l *Link) receiveBusy(now time.Time, busy bool) {
 }
 
 // SetOutage begins or ends a local processor outage on a link in service (§4.1.4). Messages that arrive
-// during it are held, and are delivered when it ends.
+// during it are held, and are delivered when it ends, unless [Link.Flush] comes first.
 func (l *Link) SetOutage(now time.Time, outage bool) error {
 	switch {
 	case l.cfg.Variant == mtp3.TTC:
 		return errExcluded
-	case l.state != StateInService:
+	case l.state != stateInService:
 		return ErrOutOfService
 	case outage == l.outage:
 	case outage:
@@ -51,9 +51,21 @@ func (l *Link) SetOutage(now time.Time, outage bool) error {
 	return nil
 }
 
+// Flush discards what a processor outage at either end has left to grow old: the messages that are held,
+// and those that are unsent or unacknowledged (§4.1.4). It may be called until traffic resumes.
+func (l *Link) Flush(now time.Time) error {
+	if !l.outage && !l.peerOutage && len(l.awaited) == 0 {
+		return errNoOutage
+	}
+	l.held = nil
+	l.queue.flush()
+	l.checkCongestion(now)
+	return nil
+}
+
 func (l *Link) hold(now time.Time, m Message) {
-	if len(l.held) >= MaxQueued {
-		l.fail(now, layer.Errorf("data", "the peer sent more than %d messages during a processor outage", MaxQueued))
+	if len(l.held) >= maxQueued {
+		l.fail(now, layer.Errorf("data", "the peer sent more than %d messages during a processor outage", maxQueued))
 		return
 	}
 	l.held = append(l.held, entry{data: bytes.Clone(m.Data)})

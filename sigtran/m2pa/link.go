@@ -21,8 +21,8 @@ const (
 type Link struct {
 	cfg       Config
 	connected bool
-	state     State // never StateProcessorOutage, which the conditions tell
-	open      bool  // to Send: from entering service until level 3 knows that it has ended
+	state     state
+	open      bool // to Send: from entering service until level 3 knows that it has ended
 	emergency bool
 	conditions
 
@@ -40,6 +40,7 @@ type conditions struct {
 	timer        time.Time // T1, T2, T3 or T4, as the state has it
 	provingTimer time.Time
 	pollTimer    time.Time
+	stalled      time.Time // since when the association has taken nothing
 	t6           time.Time
 	t7From       time.Time // when the peer last became able to acknowledge
 	readyTimer   time.Time // for the Ready that ends a processor outage
@@ -66,23 +67,15 @@ func (l *Link) resetSequence() {
 	l.queue, l.accepted, l.acknowledged = queue{base: sequenceMask}, sequenceMask, sequenceMask
 }
 
-// State returns the link's state.
-func (l *Link) State() State {
-	if l.state == StateInService && (l.outage || l.peerOutage) {
-		return StateProcessorOutage
-	}
-	return l.state
-}
-
 // Connected says that an association has been set up.
 func (l *Link) Connected(now time.Time) {
-	if l.state > StateNotAligned {
+	if l.state > stateNotAligned {
 		l.connected = false
 		l.fail(now, errRestarted)
 	}
 	l.connected = true
 	l.sendStatus(statusStream, OutOfService) // §4.1.3
-	if l.state == StateNotAligned {
+	if l.state == stateNotAligned {
 		l.align(now)
 	}
 	l.indicate(now)
@@ -90,7 +83,7 @@ func (l *Link) Connected(now time.Time) {
 
 // Disconnected says that the association is lost (§4.1.7). Retrieval is still possible.
 func (l *Link) Disconnected(now time.Time, cause error) {
-	if l.connected = false; l.state != StateOutOfService {
+	if l.connected = false; l.state != stateOutOfService {
 		l.fail(now, cmp.Or(cause, errLost))
 	}
 	l.indicate(now)
@@ -98,7 +91,7 @@ func (l *Link) Disconnected(now time.Time, cause error) {
 
 // Start aligns the link, and drops whatever has not been retrieved. It waits for an association for T2.
 func (l *Link) Start(now time.Time, emergency bool) {
-	if l.state != StateOutOfService {
+	if l.state != stateOutOfService {
 		return
 	}
 	l.withdraw()
@@ -109,13 +102,13 @@ func (l *Link) Start(now time.Time, emergency bool) {
 
 // Stop takes the link out of service, with no indication. The association stays (§4.1.6).
 func (l *Link) Stop(time.Time) {
-	if l.withdraw(); l.state != StateOutOfService {
+	if l.withdraw(); l.state != stateOutOfService {
 		l.leave()
 	}
 }
 
 func (l *Link) leave() {
-	l.state, l.conditions = StateOutOfService, conditions{}
+	l.state, l.conditions = stateOutOfService, conditions{}
 	l.sendStatus(statusStream, OutOfService)
 }
 

@@ -87,6 +87,7 @@ func play(t *testing.T, v mtp3.Variant, scripts ...string) {
 	})
 	request("busy", func(arg string) error { l.SetBusy(s.Now, arg == "on"); return nil })
 	request("outage", func(arg string) error { return l.SetOutage(s.Now, arg == "on") })
+	request("flush", func(string) error { return l.Flush(s.Now) })
 	s.Do("connect", l.Connected)
 	s.Do("lose", func(now time.Time) { l.Disconnected(now, errors.New("lost")) })
 	s.On("full", func(arg string) error { full = arg == "on"; return nil })
@@ -264,6 +265,51 @@ func TestLadders(t *testing.T) {
 			30s > 1 ready 0/-
 			30s < 1 data -/1 00A1
 			30s < 1 data -/2 00A2`,
+		"Flush in our outage": twoSent + `
+			1s > flush
+			1s < error: m2pa: there is no processor outage
+			1s > outage on
+			1s < 1 outage -/1
+			1s > 1 data -/0 00B0
+			2s > flush
+			2s > outage off
+			2s < 1 recovered -/1
+			2s > send A2
+			2s > 1 ready 1/0
+			2s < 1 ready -/1
+			2s < 1 data -/2 00A2
+			2s > 1 data 2/0 00B1
+			2s < received B1 priority 0
+			2s < 1 data 0/2`,
+		"Flush after the peer's outage": twoSent + `
+			2s > 1 outage -/-
+			2s < remote outage
+			2s > send A2
+			9s > 1 recovered 0/-
+			9s < 1 ready -/1
+			9s < remote recovered
+			9s > flush
+			9s > send A3
+			9s > 1 ready 0/-
+			9s < 1 data -/1 00A3`,
+		"what is flushed is not retrieved": twoSent + `
+			2s > 1 outage -/-
+			2s < remote outage
+			2s > flush
+			2s > send A2
+			2s > lose
+			2s < out of service: lost
+			2s > retrieve 0
+			2s < retrieved A2 priority 0
+			2s < complete`,
+		"an association that stays full": inService + `
+			1s > full on
+			1s > send A0
+			3s < 0 out-of-service -/-
+			3s < out of service: m2pa: T7: a message was not acknowledged within 2s
+			3s > retrieve -1
+			3s < retrieved A0 priority 0
+			3s < complete`,
 		"an outage in the place of Ready": proved + `
 			1s > 1 outage -/-
 			1s < in service

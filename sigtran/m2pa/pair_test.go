@@ -50,8 +50,11 @@ func newPair(t *testing.T, v mtp3.Variant) *pair {
 		p.settle()
 		p.advance(100 * time.Millisecond)
 	}
-	if p.ends[0].State() != StateInService || p.ends[1].State() != StateInService {
-		t.Fatalf("the ends are %v and %v", p.ends[0].State(), p.ends[1].State())
+	if p.ends[0].state != stateInService || p.ends[1].state != stateInService {
+		t.Fatalf("the ends are %v and %v", p.ends[0].state, p.ends[1].state)
+	}
+	for _, e := range p.ends { // so that the numbers wrap in mid-test
+		e.queue.base, e.accepted, e.acknowledged = sequenceMask-20, sequenceMask-20, sequenceMask-20
 	}
 	return p
 }
@@ -125,8 +128,37 @@ func TestBusyAndOutageLoseNothing(t *testing.T) {
 		p.settle()
 		p.advance(time.Minute)
 		for i, e := range p.ends {
-			if checkAll(t, seed, e, p.ends[1-i].numbers[mtp3.Received]); e.State() != StateInService {
-				t.Fatalf("seed %d: %v: %v", seed, e.State(), e.failure)
+			if checkAll(t, seed, e, p.ends[1-i].numbers[mtp3.Received]); e.state != stateInService {
+				t.Fatalf("seed %d: %v: %v", seed, e.state, e.failure)
+			}
+		}
+	}
+}
+
+func TestFlushDoublesNothingAndSparesWhatFollows(t *testing.T) {
+	for seed := range uint64(500) {
+		p := newPair(t, mtp3.ITU)
+		var spared [2]uint32 // the first message after the last Flush
+		for round := range uint64(4) {
+			p.stir(seed<<2 | round)
+			for i, e := range p.ends {
+				if seed>>i&1 == 0 && e.Flush(p.now) == nil {
+					spared[i] = e.nextSent
+				}
+			}
+		}
+		p.stir(seed)
+		for _, e := range p.ends {
+			e.SetBusy(p.now, false)
+			_ = e.SetOutage(p.now, false)
+		}
+		p.settle()
+		p.advance(time.Minute)
+		for i, e := range p.ends {
+			got := p.ends[1-i].numbers[mtp3.Received]
+			first, _ := slices.BinarySearch(got, spared[i])
+			if e.failure != nil || !slices.IsSorted(got) || len(slices.Compact(slices.Clone(got))) != len(got) || len(got)-first != int(e.nextSent-spared[i]) {
+				t.Fatalf("seed %d: %d to %d were spared, and these arrived: %v (%v)", seed, spared[i], e.nextSent-1, got, e.failure)
 			}
 		}
 	}
@@ -154,10 +186,10 @@ func TestTheQueueIsBoundedAndTellsOfCongestion(t *testing.T) {
 	for v, want := range map[mtp3.Variant][]uint32{mtp3.ITU: {1, 0}, mtp3.TTC: nil} {
 		p := newPair(t, v)
 		e := p.ends[0]
-		for range MaxQueued {
+		for range maxQueued {
 			_ = p.send(e)
 		}
-		if err := p.send(e); !errors.Is(err, ErrFull) || e.nextSent != MaxQueued {
+		if err := p.send(e); !errors.Is(err, ErrFull) || e.nextSent != maxQueued {
 			t.Errorf("%v: %v after %d", v, err, e.nextSent)
 		}
 		p.settle()
@@ -172,11 +204,11 @@ func TestWhatAnOutageHoldsIsBounded(t *testing.T) {
 	p := newPair(t, mtp3.ITU)
 	e := p.ends[0]
 	_ = e.SetOutage(p.now, true)
-	for fsn := range uint32(MaxQueued + 1) {
-		if e.State() != StateProcessorOutage {
-			t.Fatalf("%v after %d", e.State(), fsn)
+	for fsn := range uint32(maxQueued + 1) {
+		if e.state != stateInService {
+			t.Fatalf("%v after %d", e.state, fsn)
 		}
-		_ = e.Receive(p.now, 1, Message{Type: UserData, FSN: fsn, Data: []byte{1}}.Append(nil))
+		_ = e.Receive(p.now, 1, Message{Type: UserData, FSN: e.accepted + 1 + fsn, Data: []byte{1}}.Append(nil))
 	}
 	wiretest.Blames(t, e.failure, "data")
 }
@@ -188,7 +220,7 @@ func FuzzLink(f *testing.F) {
 		e := p.ends[0]
 		for ; len(steps) >= 2; steps = steps[2:] {
 			arg := steps[1]
-			m := Message{Type: LinkStatus, Status: Status(steps[0] % 18), BSN: uint32(arg>>4) - 1, FSN: uint32(arg&7) - 1}
+			m := Message{Type: LinkStatus, Status: Status(steps[0] % 19), BSN: e.queue.base + uint32(arg>>4), FSN: e.accepted + uint32(arg&7)}
 			switch m.Status {
 			case 10:
 				_ = p.send(e)
@@ -207,6 +239,8 @@ func FuzzLink(f *testing.F) {
 				e.Connected(p.now)
 			case 17:
 				p.now = p.now.Add(time.Duration(arg) * 50 * time.Millisecond)
+			case 18:
+				_ = e.Flush(p.now)
 			case 0:
 				m.Type, m.Data = UserData, steps[:arg>>3&1]
 				fallthrough

@@ -1,12 +1,17 @@
 package m2pa
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 type entry struct {
-	data     []byte
+	data     []byte // nil once flushed
 	priority uint8
 	sentAt   time.Time
 }
+
+func (e entry) flushed() bool { return e.data == nil }
 
 // queue is the retransmission buffer, followed by the transmission buffer.
 type queue struct {
@@ -20,9 +25,26 @@ type queue struct {
 func (q *queue) fsn() uint32 { return (q.base + uint32(q.sent)) & sequenceMask }
 
 // passed reports whether a later message than this has been acknowledged.
-func (q *queue) passed(bsn uint32) bool { return (q.base-bsn)&sequenceMask <= MaxQueued }
+func (q *queue) passed(bsn uint32) bool { return (q.base-bsn)&sequenceMask <= maxQueued }
 
 func (q *queue) waiting() bool { return q.sent < len(q.entries) }
+
+// flush discards every message. Those that the peer may have keep their numbers, which it may yet acknowledge.
+func (q *queue) flush() {
+	clear(q.entries[q.exposed:])
+	q.entries = q.entries[:q.exposed]
+	for i := range q.entries {
+		q.entries[i].data = nil
+	}
+}
+
+// reclaim frees the numbers of flushed messages, once a resynchronisation has shown that the peer lacks them.
+func (q *queue) reclaim() {
+	if q.waiting() && q.entries[q.sent].flushed() {
+		q.entries = q.entries[:q.sent+len(slices.DeleteFunc(q.entries[q.sent:], entry.flushed))]
+		q.exposed = q.sent
+	}
+}
 
 // next returns the first message that is waiting, which now counts as sent.
 func (q *queue) next(now time.Time) *entry {

@@ -2,6 +2,8 @@ package m2pa
 
 import (
 	"bytes"
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/sigtran/mtp3"
@@ -15,7 +17,7 @@ func (l *Link) Send(now time.Time, message []byte, priority uint8) error {
 		return layer.Errorf("data", "%d octets are outside 1 to %d", len(message), maxData)
 	case !l.open:
 		return ErrOutOfService
-	case len(l.queue.entries) >= MaxQueued:
+	case len(l.queue.entries) >= maxQueued:
 		return ErrFull
 	}
 	l.queue.entries = append(l.queue.entries, entry{data: bytes.Clone(message), priority: l.priority(priority)})
@@ -32,16 +34,21 @@ func (l *Link) priority(p uint8) uint8 {
 
 // transmit sends as much as the peer and the association will take.
 func (l *Link) transmit(now time.Time) {
-	if l.state != StateInService {
+	if l.state != stateInService {
 		return
 	}
-	l.pollTimer = time.Time{}
+	stalled := cmp.Or(l.stalled, now)
+	l.pollTimer, l.stalled = time.Time{}, time.Time{}
+	if !l.suspended() {
+		l.queue.reclaim()
+	}
 	for l.queue.waiting() && !l.suspended() {
 		if l.cfg.Congested != nil && l.cfg.Congested() {
-			l.pollTimer = now.Add(pollInterval)
+			l.pollTimer, l.stalled = now.Add(pollInterval), stalled
 			break
 		}
 		e := l.queue.next(now)
+		stalled = now
 		l.send(dataStream, Message{Type: UserData, Priority: e.priority, Data: e.data})
 	}
 	// §4.1.5 starts T6 only for messages that have been sent, which would let the others wait for ever.
@@ -53,15 +60,21 @@ func (l *Link) transmit(now time.Time) {
 
 func (l *Link) suspended() bool { return l.peerBusy || l.peerOutage || len(l.awaited) > 0 }
 
-// t7 runs for each message, so it is that of the oldest (§4.2.1).
+// t7 runs for each message, so it is that of the oldest (§4.2.1). It also runs for one that the
+// association will not take, which would otherwise wait for ever.
 func (l *Link) t7() time.Time {
-	if l.state != StateInService || l.queue.sent == 0 || l.suspended() {
+	since := l.stalled
+	if l.queue.sent > 0 {
+		since = l.queue.entries[0].sentAt
+	}
+	switch {
+	case l.state != stateInService || since.IsZero() || l.suspended():
 		return time.Time{}
+	case since.After(l.t7From):
+		return since.Add(l.cfg.T7)
+	default:
+		return l.t7From.Add(l.cfg.T7)
 	}
-	if sent := l.queue.entries[0].sentAt; sent.After(l.t7From) {
-		return sent.Add(l.cfg.T7)
-	}
-	return l.t7From.Add(l.cfg.T7)
 }
 
 func (l *Link) checkCongestion(now time.Time) {
@@ -78,18 +91,18 @@ func (l *Link) checkCongestion(now time.Time) {
 
 // sendAcknowledgement sends empty User Data, unless a message has carried the BSN already (§4.2.1).
 func (l *Link) sendAcknowledgement() {
-	if l.state == StateInService && l.acknowledged != l.accepted && !l.busy && len(l.awaited) == 0 {
+	if l.state == stateInService && l.acknowledged != l.accepted && !l.busy && len(l.awaited) == 0 {
 		l.send(dataStream, Message{Type: UserData})
 	}
 }
 
 func (l *Link) receiveData(now time.Time, m Message) error {
 	expected := (l.accepted + uint32(len(l.held)) + 1) & sequenceMask
-	if l.state == StateAlignedReady && len(m.Data) > 0 && m.FSN == expected { // it has overtaken the Ready
+	if l.state == stateAlignedReady && len(m.Data) > 0 && m.FSN == expected { // it has overtaken the Ready
 		l.enterService(now)
 		l.indicate(now)
 	}
-	if l.state != StateInService {
+	if l.state != stateInService {
 		return nil // it was on its way when the link failed, and the peer can retrieve it
 	}
 	switch {
@@ -112,7 +125,7 @@ func (l *Link) receiveData(now time.Time, m Message) error {
 
 // RetrieveBSNT asks for the number of the last message accepted, which has 24 bits (§4.2.3).
 func (l *Link) RetrieveBSNT(now time.Time) {
-	if l.state != StateOutOfService {
+	if l.state != stateOutOfService {
 		l.post(now, mtp3.Indication{Kind: mtp3.BSNT, Err: errStarted})
 		return
 	}
@@ -122,7 +135,7 @@ func (l *Link) RetrieveBSNT(now time.Time) {
 // Retrieve asks for the messages after number fsnc. If that is negative, or no number that the peer can
 // have had last, it gives only those that were never sent (§4.2.3).
 func (l *Link) Retrieve(now time.Time, fsnc int32) {
-	if l.state != StateOutOfService {
+	if l.state != stateOutOfService {
 		l.post(now, mtp3.Indication{Kind: mtp3.RetrievalComplete, Err: errStarted})
 		return
 	}
@@ -136,7 +149,7 @@ func (l *Link) Retrieve(now time.Time, fsnc int32) {
 		}
 		q.entries = q.entries[q.exposed:]
 	}
-	for _, e := range q.entries {
+	for _, e := range slices.DeleteFunc(q.entries, entry.flushed) {
 		l.post(now, mtp3.Indication{Kind: mtp3.Retrieved, Message: e.data, Priority: e.priority})
 	}
 	*q = queue{base: q.base}
