@@ -68,13 +68,17 @@ func (n *Node) changedBack(set *linkSet, link uint8, code uint32) {
 	n.endDiversions(func(d *diversion) bool { return d.awaits(set, link, code) })
 }
 
-// diversionExpired repeats a CBD once, and then lets the traffic go (§6.5.3).
+// diversionExpired repeats a CBD once, and then lets the traffic go (§6.5.3). Time proves nothing during
+// a processor outage, which ends within T1 in recovery or a changeover.
 func (n *Node) diversionExpired(now time.Time, d *diversion) {
-	if d.declared == 1 {
+	switch {
+	case !d.from.outage.IsZero():
+		d.timer = d.from.outage.Add(t3)
+	case d.declared == 1:
 		d.declare(now)
-		return
+	default:
+		n.endDiversions(func(o *diversion) bool { return o == d })
 	}
-	n.endDiversions(func(o *diversion) bool { return o == d })
 }
 
 // endDiversions frees flows to take any link, except those that must now wait for a changeover.

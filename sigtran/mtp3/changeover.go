@@ -76,11 +76,11 @@ func (l *Link) order() Message {
 	return m
 }
 
-// repeatOrder tries every other link of the set, half way through T2. The one that took the order may
+// repeatOrder tries every other way to the peer, half way through T2. The link that took the order may
 // have failed too, unknown to us, and be waiting for an order that the peer has sent on this one.
 func (l *Link) repeatOrder(now time.Time) {
 	l.changeover.repeat, l.timer = false, now.Add(t2/2)
-	for _, other := range l.set.links {
+	for _, other := range l.node.ways(l.set) {
 		other.say(now, l.cfg.Adjacent, l.cfg.Code, l.order())
 	}
 }
@@ -200,19 +200,17 @@ func (l *Link) changeoverExpired(now time.Time) {
 func (l *Link) changedOver(now time.Time, err error) {
 	c, n := &l.changeover, l.node
 	n.held, c.retrieved = append(c.retrieved, n.held...), nil
-	used := false
 	for f := range n.flows {
 		if f.link == l {
-			used = used || f.used
 			*f = flow{}
 		}
 	}
 	switch {
 	case c.overflow > 0:
 		n.tell(Event{Kind: EventLost, Link: l, Lost: c.overflow, Err: ErrCongested})
-	case used && err != nil:
+	case l.used && err != nil:
 		n.tell(Event{Kind: EventLost, Link: l, Err: err})
-	case used && !c.fsnc.known:
+	case l.used && !c.fsnc.known:
 		n.tell(Event{Kind: EventLost, Link: l, Err: errNoFSN})
 	}
 	l.rest(now, nil)

@@ -45,7 +45,8 @@ type Config struct {
 	Network   uint8 // the network indicator of level 3's own messages
 
 	// Routes lead to the points that are not reached by a link set of their own, or stand in for one.
-	// Without any, every link set is a route to every point.
+	// Without any, every link set is a route to every point. The last link of a set changes over
+	// without loss only if another set is a route to its adjacent point.
 	Routes []Route
 	// Destinations always get an EventStatus, as adjacent points and those of the Routes do. Others get
 	// one only after the network has reported on them.
@@ -58,6 +59,9 @@ type Config struct {
 	// Notify tells the user what happened. It may call the Node, but must not keep the event's data.
 	Notify func(now time.Time, e Event)
 }
+
+// Elsewhere is the Destination of a default route, which serves every point that has no route of its own.
+const Elsewhere = ^PointCode(0)
 
 // Route says that an adjacent point passes messages on to a destination.
 type Route struct {

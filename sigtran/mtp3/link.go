@@ -49,6 +49,7 @@ type Link struct {
 	timer   time.Time // of the state
 	outage  time.Time // T1, while the peer's processor is out
 	leaving bool
+	used    bool // by a user, since it was aligned
 
 	signals    []Transfer // those that level 2 has yet to take
 	tests      int        // how many are unanswered
@@ -157,7 +158,7 @@ func (l *Link) start(now time.Time) {
 }
 
 func (l *Link) aligned(now time.Time) {
-	l.changeover, l.tests, l.set.accepted[l.cfg.Code] = changeover{}, 0, sequence{}
+	l.changeover, l.tests, l.used, l.set.accepted[l.cfg.Code] = changeover{}, 0, false, sequence{}
 	if l.cfg.Untested {
 		l.enter(now, LinkAvailable, 0, nil)
 		return

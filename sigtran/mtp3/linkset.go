@@ -67,10 +67,18 @@ func (n *Node) review(now time.Time, s *linkSet) {
 	}
 }
 
+// ways returns the links of a set and, if it carries nothing, those that stand in for it.
+func (n *Node) ways(s *linkSet) []*Link {
+	if s.carries() {
+		return s.links
+	}
+	return slices.Concat(s.links, n.candidates(n.destination(s.adjacent)))
+}
+
 // say sends m to the adjacent point of a set, through another point if it must, and reports whether it could.
 func (n *Node) say(now time.Time, s *linkSet, code uint8, m Message) bool {
 	for _, state := range []LinkState{LinkAvailable, LinkTesting} {
-		for _, l := range slices.Concat(s.links, n.candidates(n.destination(s.adjacent))) {
+		for _, l := range n.ways(s) {
 			if l.state == state && l.outage.IsZero() && l.say(now, s.adjacent, code, m) {
 				return true
 			}

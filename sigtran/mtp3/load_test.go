@@ -12,13 +12,14 @@ import (
 	"github.com/spbridge/spbridge/internal/wiretest"
 )
 
-// world holds two nodes back to back, and runs in steps of a millisecond.
+// world holds two end points, and runs in steps of a millisecond.
 type world struct {
 	t      *testing.T
 	now    time.Time
 	random *rand.Rand
 	due    map[time.Time][]func()
 	sides  [2]*side
+	relays []*Node // the transfer points between them, if they are not adjacent
 }
 
 // side numbers the messages of each SLS, and expects the other's in order.
@@ -43,13 +44,13 @@ type end struct {
 	carried         int
 }
 
-func newWorld(t *testing.T, v Variant, seed uint64) *world {
+func newWorld(t *testing.T, v Variant, seed uint64, routes ...Route) *world {
 	w := &world{t: t, now: wiretest.Epoch, random: rand.New(rand.NewPCG(seed, 0)), due: map[time.Time][]func(){}}
 	for i := range w.sides {
 		s := &side{}
-		s.Node = NewNode(Config{Variant: v, PointCode: PointCode(1 + i), Notify: func(_ time.Time, e Event) {
+		s.Node = NewNode(Config{Variant: v, PointCode: PointCode(1 + i), Routes: routes, Notify: func(_ time.Time, e Event) {
 			switch m := e.Transfer; {
-			case e.Kind == EventLost, e.Kind == EventStatus && e.Status.Condition != Available:
+			case e.Kind == EventLost, e.Kind == EventStatus && e.Status.Condition == Unavailable:
 				t.Fatalf("%v: %+v", w.now, e)
 			case e.Kind == EventTransfer:
 				if s.received[m.SLS]++; le.Uint32(m.Data) != s.received[m.SLS] {
@@ -63,15 +64,20 @@ func newWorld(t *testing.T, v Variant, seed uint64) *world {
 }
 
 func (w *world) connect(code uint8, extended bool) *end {
+	return w.join(w.sides[0].Node, w.sides[1].Node, code, extended)
+}
+
+func (w *world) join(a, b *Node, code uint8, extended bool) *end {
 	var ends [2]end
-	for i, s := range w.sides {
+	nodes := []*Node{a, b}
+	for i, s := range nodes {
 		e := &ends[i]
 		*e = end{world: w, peer: &ends[1-i], delay: time.Duration(1+w.random.IntN(40)) * time.Millisecond, mask: 0x7F, window: 30 + w.random.IntN(97)}
 		if extended {
 			e.mask = 0xFFFFFF
 		}
 		var err error
-		if e.link, err = s.Attach(w.now, LinkConfig{Adjacent: PointCode(2 - i), Code: code, Extended: extended}, e); err != nil {
+		if e.link, err = s.Attach(w.now, LinkConfig{Adjacent: nodes[1-i].cfg.PointCode, Code: code, Extended: extended}, e); err != nil {
 			w.t.Fatal(err)
 		}
 	}
@@ -89,6 +95,9 @@ func (w *world) run(d time.Duration, loaded bool) {
 			do()
 		}
 		delete(w.due, w.now)
+		for _, n := range w.relays {
+			n.Advance(w.now)
+		}
 		for i, s := range w.sides {
 			if deadline.Due(w.now, s.Deadline()) {
 				s.Advance(w.now)
@@ -105,7 +114,14 @@ func (w *world) run(d time.Duration, loaded bool) {
 }
 
 func (e *end) indicate(i Indication) {
-	if err := e.link.Indicate(e.now, i); err != nil {
+	var err error
+	n := e.link.node
+	if t, _ := ParseTransfer(n.cfg.Variant, i.Message); i.Kind == Received && !n.isLocal(t.DPC) && slices.Contains(e.relays, n) {
+		err = n.Transfer(e.now, t)
+	} else {
+		err = e.link.Indicate(e.now, i)
+	}
+	if err != nil {
 		e.t.Fatal(err)
 	}
 }
@@ -178,7 +194,7 @@ func (w *world) disturb(e *end) *end {
 		a.link.Detach(w.now)
 		w.run(time.Duration(w.random.IntN(30))*time.Millisecond, true)
 		a.peer.link.Detach(w.now)
-		return w.connect(e.link.cfg.Code, e.link.cfg.Extended)
+		return w.join(e.link.node, e.peer.link.node, e.link.cfg.Code, e.link.cfg.Extended)
 	}
 	if a.indicate(Indication{Kind: OutOfService}); way == 2 { // otherwise only the order tells the peer
 		a.peer.indicate(Indication{Kind: OutOfService})
@@ -216,6 +232,63 @@ func TestChangeoverUnderLoadLosesAndReordersNothing(t *testing.T) {
 			for code, e := range ends {
 				if e.carried < 250/size {
 					t.Errorf("link %d carried only %d of about 500 messages", code, e.carried)
+				}
+			}
+		})
+	}
+}
+
+// addMates puts the transfer points 3 and 4 between the sides, and returns the first side's link to each.
+// All links are equally slow, as level 3 keeps no order between paths that are not.
+func (w *world) addMates(v Variant) (ends []*end) {
+	join := func(a, b *Node) *end {
+		e := w.join(a, b, 0, true)
+		e.delay, e.peer.delay, e.window, e.peer.window = 10*time.Millisecond, 10*time.Millisecond, maxHeld, maxHeld
+		return e
+	}
+	for pc := PointCode(3); pc <= 4; pc++ {
+		n := NewNode(Config{Variant: v, PointCode: pc, Routes: []Route{{Elsewhere, 7 - pc, 0}}, Notify: func(time.Time, Event) {}})
+		w.relays, ends = append(w.relays, n), append(ends, join(w.sides[0].Node, n))
+		join(w.sides[1].Node, n)
+	}
+	join(w.relays[0], w.relays[1])
+	return ends
+}
+
+func TestTwoLinkSetsUnderLoadLoseAndReorderNothing(t *testing.T) {
+	for seed := range uint64(8) {
+		v, backup := Variant(seed&1), uint8(seed>>1&1)
+		t.Run(fmt.Sprintf("%v, seed %d", v, seed), func(t *testing.T) {
+			w := newWorld(t, v, seed, Route{Elsewhere, 3, 0}, Route{Elsewhere, 4, backup})
+			ends := w.addMates(v)
+			w.run(time.Second, false)
+			idle := func() bool { // of the link to point 3, towards it
+				w.run(2*time.Second, true)
+				ends[0].carried = 0
+				w.run(time.Second, true)
+				return ends[0].carried == 0
+			}
+			for _, c := range []Condition{Available, Unavailable, Available, Restricted, Available} {
+				w.relays[0].say(w.now, w.relays[0].linkSet(1), 0, report(Status{Destination: 2, Condition: c}))
+				if got := idle(); got != (c != Available) {
+					t.Fatalf("the route is %v, and its link has carried %d", c, ends[0].carried)
+				}
+			}
+			for i := range 6 {
+				e := ends[i%2]
+				e.cut, e.peer.cut = true, true
+				w.run(time.Duration(w.random.IntN(200))*time.Millisecond, true)
+				for _, told := range [][]*end{{e}, {e.peer}, {e, e.peer}}[i%3] {
+					told.indicate(Indication{Kind: OutOfService})
+				}
+				if w.run(time.Second, true); idle() {
+					t.Fatalf("the traffic did not come back after failure %d", i)
+				}
+			}
+			w.run(5*time.Second, false)
+			for i, s := range w.sides {
+				if got := w.sides[1-i].received; got != s.sent {
+					t.Errorf("sent %v, received %v", s.sent, got)
 				}
 			}
 		})

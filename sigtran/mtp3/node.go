@@ -39,7 +39,10 @@ func NewNode(cfg Config) *Node {
 	n := &Node{cfg: cfg, byCode: map[PointCode]*destination{}, reported: map[PointCode]Condition{}}
 	n.others.condition = Unavailable
 	for _, r := range cfg.Routes {
-		n.name(r.Destination)
+		if r.Destination != Elsewhere {
+			n.name(r.Destination)
+			n.byCode[r.Destination].routed = true
+		}
 	}
 	for _, pc := range cfg.Destinations {
 		n.name(pc)

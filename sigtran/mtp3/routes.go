@@ -46,9 +46,10 @@ func (n *Node) receiveStatus(m Message) {
 // receiveRoutes handles a TFP, TFA or TFR (§13.2 to §13.4).
 func (n *Node) receiveRoutes(now time.Time, set *linkSet, m Message) (err error) {
 	c := Condition(slices.Index(reports, m.Heading))
+	_, isDefault := n.priority(&n.others, set)
 	for _, pc := range m.Destinations {
 		d := n.byCode[pc]
-		if pc == set.adjacent || n.isLocal(pc) || d == nil && (c == Available || len(n.cfg.Routes) > 0) {
+		if pc == set.adjacent || n.isLocal(pc) || d == nil && (c == Available || !isDefault) {
 			continue
 		}
 		if d == nil {
@@ -70,13 +71,15 @@ func (n *Node) receiveRoutes(now time.Time, set *linkSet, m Message) (err error)
 	return err
 }
 
-// makeRoom forgets, if it must, a destination that nobody named and of which nothing is amiss.
+// makeRoom forgets, if it must, a destination that nobody named, of which nothing is amiss, and for which
+// nothing is held.
 func (n *Node) makeRoom() bool {
 	if n.strangers < maxDestinations {
 		return true
 	}
 	i := slices.IndexFunc(n.destinations, func(d *destination) bool {
-		return !d.named && len(d.impaired) == 0 && d.condition == Available
+		return !d.named && len(d.impaired) == 0 && d.condition == Available &&
+			!slices.ContainsFunc(d.flows[:], func(f flow) bool { return f.behind })
 	})
 	if i >= 0 {
 		delete(n.byCode, n.destinations[i].code)

@@ -10,6 +10,7 @@ import (
 type destination struct {
 	code      PointCode
 	named     bool                   // by the owner
+	routed    bool                   // it has routes of its own
 	condition Condition              // as the user knows it
 	impaired  map[*linkSet]Condition // routes that are prohibited or restricted
 	share     loadshare.Table[*Link]
@@ -79,15 +80,24 @@ func (n *Node) rank(d *destination, s *linkSet) int {
 	case c == Restricted:
 		rank = rankRestricted
 	}
-	if len(n.cfg.Routes) == 0 {
-		return rank
-	}
-	for _, r := range n.cfg.Routes {
-		if d.named && r.Destination == d.code && r.Via == s.adjacent {
-			return rank + int(r.Priority)
-		}
+	if priority, ok := n.priority(d, s); ok {
+		return rank + int(priority)
 	}
 	return rankNone
+}
+
+// priority returns that of the route to d by a link set, if there is one.
+func (n *Node) priority(d *destination, s *linkSet) (uint8, bool) {
+	code := Elsewhere
+	if d.routed {
+		code = d.code
+	}
+	for _, r := range n.cfg.Routes {
+		if r.Destination == code && r.Via == s.adjacent {
+			return r.Priority, true
+		}
+	}
+	return 0, len(n.cfg.Routes) == 0
 }
 
 func (n *Node) bestRank(d *destination) int {
@@ -152,7 +162,7 @@ func (n *Node) forward(now time.Time, f *flow, t Transfer) bool {
 	if len(l.signals) > 0 || !l.send(now, t) {
 		return false
 	}
-	f.used = true
+	f.used, l.used = true, true
 	return true
 }
 
