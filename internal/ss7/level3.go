@@ -1,9 +1,9 @@
 package ss7
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
-	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -27,28 +27,31 @@ type level3 struct {
 	of     identity
 }
 
-// linkRoutes returns none if the link sets are all alike, so that MTP3 reaches any point by them.
-func (c *Config) linkRoutes() (all []mtp3.Route) {
-	sets := map[mtp3.PointCode]uint8{}
-	for _, u := range c.Uplinks {
-		if u.Adaptation.IsLink() {
-			sets[u.Adjacent] = u.Priority
-		}
-	}
-	alike := len(slices.Compact(slices.Collect(maps.Values(sets)))) <= 1
+// linkRoutes returns none if the link sets are all alike, so that MTP3 reaches any point by them. Otherwise
+// each is a default route, which an answer to a stranger needs, and so does the changeover of a set's last link.
+func (c *Config) linkRoutes() []mtp3.Route {
+	var own []mtp3.Route
+	defaults := c.routesTo(Destination{PointCode: mtp3.Elsewhere})
 	for _, d := range c.Destinations {
-		before := len(all)
-		for _, via := range slices.Sorted(maps.Keys(sets)) {
-			if slices.ContainsFunc(c.Uplinks, func(u Uplink) bool { return u.Adaptation.IsLink() && u.Adjacent == via && d.Uses(u.Name) }) {
-				all = append(all, mtp3.Route{Destination: d.PointCode, Via: via, Priority: sets[via]})
-			}
+		if some := c.routesTo(d); len(some) < len(defaults) {
+			own = append(own, some...)
 		}
-		alike = alike && (len(all) == before || len(all) == before+len(sets))
 	}
-	if alike {
+	if len(own) == 0 && !slices.ContainsFunc(defaults, func(r mtp3.Route) bool { return r.Priority != defaults[0].Priority }) {
 		return nil
 	}
-	return all
+	return append(defaults, own...)
+}
+
+// routesTo returns a route for each link set that a destination uses.
+func (c *Config) routesTo(d Destination) (all []mtp3.Route) {
+	for _, u := range c.Uplinks {
+		if u.Adaptation.IsLink() && d.Uses(u.Name) {
+			all = append(all, mtp3.Route{Destination: d.PointCode, Via: u.Adjacent, Priority: u.Priority})
+		}
+	}
+	slices.SortFunc(all, func(a, b mtp3.Route) int { return cmp.Compare(a.Via, b.Via) })
+	return slices.Compact(all)
 }
 
 // currentLevel3 returns the one for the present configuration. An earlier one lasts as long as its links.

@@ -45,6 +45,10 @@ type counter struct {
 func (n *mtpNetwork) counter(v mtp3.Variant, pc mtp3.PointCode, uplinks []Uplink) *counter {
 	cfg := nodeConfig(pc, uplinks...)
 	cfg.Variant = v
+	return n.counterWith(cfg)
+}
+
+func (n *mtpNetwork) counterWith(cfg Config) *counter {
 	c := &counter{testNode: n.node(cfg)}
 	c.onTransfer = func(_ time.Time, t mtp3.Transfer) error {
 		if len(t.Data) != 4 { // SCCP's own
@@ -52,7 +56,7 @@ func (n *mtpNetwork) counter(v mtp3.Variant, pc mtp3.PointCode, uplinks []Uplink
 		}
 		got, want := binary.BigEndian.Uint32(t.Data), 16*c.next[t.SLS]+uint32(t.SLS)
 		if got < want || got > want && !c.gaps {
-			n.Fatalf("point %d got message %d, not %d", pc, got, want)
+			n.Fatalf("point %d got message %d, not %d", cfg.PointCode, got, want)
 		}
 		c.next[t.SLS] = got/16 + 1
 		c.received++
@@ -226,7 +230,64 @@ func TestLinkSetsNeedRoutesOnlyIfTheyDiffer(t *testing.T) {
 	}
 	expect()
 	cfg.Uplinks[1].Priority = 1
-	expect(mtp3.Route{Destination: 2, Via: 8}, mtp3.Route{Destination: 2, Via: 9, Priority: 1})
+	expect(mtp3.Route{Destination: mtp3.Elsewhere, Via: 8}, mtp3.Route{Destination: mtp3.Elsewhere, Via: 9, Priority: 1})
 	cfg.Uplinks[1].Priority, cfg.Destinations[0].Uplinks = 0, []string{"2"}
-	expect(mtp3.Route{Destination: 2, Via: 9})
+	expect(mtp3.Route{Destination: mtp3.Elsewhere, Via: 8}, mtp3.Route{Destination: mtp3.Elsewhere, Via: 9}, mtp3.Route{Destination: 2, Via: 9})
+}
+
+// twoLinkSets links point 1 to points 8 and 9, which stand for mated transfer points: each takes the messages
+// for points 2 and 7, and those for point 2 are counted together.
+func (n *mtpNetwork) twoLinkSets(a Adaptation, v mtp3.Variant, backup uint8) (us *counter, mates [2]*counter, taken *[2]int) {
+	taken = new([2]int)
+	var count func(time.Time, mtp3.Transfer) error
+	for i := range mates {
+		cfg := nodeConfig(1, listening(1+i).linkTo(a, 1, 0))
+		cfg.Variant, cfg.PointCode, cfg.Destinations = v, mtp3.PointCode(8+i), nil
+		if mates[i] = n.counterWith(cfg); i == 0 {
+			count = mates[0].onTransfer
+		}
+		m := mates[i].currentLevel3()
+		m.mtp = mtp3.NewNode(mtp3.Config{Variant: v, PointCode: cfg.PointCode, Serves: []mtp3.PointCode{2, 7}, Notify: m.notify})
+		mates[i].onTransfer = func(now time.Time, t mtp3.Transfer) error {
+			taken[i]++
+			return count(now, t)
+		}
+	}
+	us = n.counter(v, 1, []Uplink{connecting(1, 0).linkTo(a, 8, 0), connecting(2, backup).linkTo(a, 9, 0)})
+	n.loop.Run(2 * time.Second)
+	return us, mates, taken
+}
+
+func TestTransferProhibitedMovesTrafficBetweenLinkSets(t *testing.T) {
+	for backup := range uint8(2) {
+		eachKindOfLink(t, func(n *mtpNetwork, a Adaptation, v mtp3.Variant) {
+			us, mates, taken := n.twoLinkSets(a, v, backup)
+			for _, c := range []mtp3.Condition{mtp3.Available, mtp3.Unavailable, mtp3.Available} {
+				mates[0].level3.mtp.Report(n.loop.Now(), mtp3.Status{Destination: 2, Condition: c})
+				mates[0].level3.timer.Touch()
+				n.exchange(900*time.Millisecond, us)
+				*taken = [2]int{}
+				n.exchange(100*time.Millisecond, us)
+				if first := c == mtp3.Available; taken[0] > 0 != first || taken[1] > 0 != (!first || backup == 0) {
+					n.Errorf("the first route is %v, the second has priority %d, and they took %v", c, backup, *taken)
+				}
+			}
+			if n.loop.Run(time.Second); mates[0].received != us.sent {
+				n.Errorf("%d of %d arrived", mates[0].received, us.sent)
+			}
+		})
+	}
+}
+
+func TestLinkSetsThatDifferReachPointsThatAreNotConfigured(t *testing.T) {
+	n := newMTPNetwork(t)
+	us, mates, taken := n.twoLinkSets(M2PA, mtp3.TTC, 1)
+	err := us.transfer(n.loop.Now(), mtp3.Transfer{OPC: 1, DPC: 7, Service: mtp3.SCCP})
+	if n.settle(); err != nil || *taken != [2]int{1, 0} {
+		t.Errorf("they took %v: %v", *taken, err)
+	}
+	n.net.Cut(hostAddress(1))
+	if n.settle(); !strings.Contains(mates[1].logged.String(), "8 is not ours") {
+		t.Errorf("the changeover order did not go by the mate:\n%s", &mates[1].logged)
+	}
 }
