@@ -67,6 +67,22 @@ func New(cfg Config) *Pair {
 // End returns end 0 or end 1.
 func (p *Pair) End(n int) mtp3.Level2 { return &p.ends[n] }
 
+// Withholding returns an end that acknowledges messages only when its Acknowledge method is called.
+func (p *Pair) Withholding(n int) mtp3.Level2 {
+	p.ends[n].withholds = true
+	return &withholding{&p.ends[n]}
+}
+
+type withholding struct{ *end }
+
+// Acknowledge covers the n oldest messages that wait for it.
+func (w *withholding) Acknowledge(now time.Time, n int) {
+	for ; n > 0 && w.withheld > 0 && w.state == inService; n-- {
+		w.withheld--
+		w.put(now, nil)
+	}
+}
+
 // Fail cuts the line. Ends that start again wait for Restore.
 func (p *Pair) Fail(now time.Time) {
 	p.cut = true
@@ -152,6 +168,9 @@ type end struct {
 	queue                   []*message // unacknowledged, and then unsent
 	sent                    int        // how many of them
 	lastAcked, lastAccepted int
+
+	withholds bool
+	withheld  int // acknowledgements
 }
 
 func (e *end) Start(now time.Time, _ bool) {
@@ -160,6 +179,7 @@ func (e *end) Start(now time.Time, _ bool) {
 	}
 	e.pair.owed = slices.DeleteFunc(e.pair.owed, func(o owed) bool { return o.to == e })
 	e.state, e.queue, e.sent, e.lastAcked, e.lastAccepted = aligning, nil, 0, window, window
+	e.withheld = 0
 	e.pair.align(now)
 }
 
@@ -225,7 +245,11 @@ func (e *end) arrive(now time.Time, m *message) {
 		return
 	}
 	e.lastAccepted = (e.lastAccepted + 1) % modulus
-	e.put(now, nil)
+	if e.withholds {
+		e.withheld++
+	} else {
+		e.put(now, nil)
+	}
 	e.indicate(now, mtp3.Indication{Kind: mtp3.Received, Message: m.data, Priority: m.priority})
 }
 

@@ -92,3 +92,23 @@ func show(i mtp3.Indication) string {
 	}
 	return fmt.Sprintf("%s %X", text, i.Message)
 }
+
+func TestWithheldAcknowledgementsCloseTheWindow(t *testing.T) {
+	now, received := wiretest.Epoch, 0
+	count := func(_ time.Time, i mtp3.Indication) { received += len(i.Message) }
+	p := New(Config{Indicate: [2]func(time.Time, mtp3.Indication){count, count}})
+	far := p.Withholding(1).(*withholding)
+	far.Start(now, false)
+	p.End(0).Start(now, false)
+	for range 2 * window {
+		if err := p.End(0).Send(now, []byte{1}, 0); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, acknowledged := range []int{0, 3} {
+		far.Acknowledge(now, acknowledged)
+		if p.Advance(now); received != window+acknowledged {
+			t.Errorf("%d arrived when %d were acknowledged", received, acknowledged)
+		}
+	}
+}

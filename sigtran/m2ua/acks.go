@@ -34,13 +34,17 @@ func (a *acks) next(now time.Time) ua.Optional {
 }
 
 // take ignores an old number, which every ASP but the first of a broadcast group brings.
-func (a *acks) take(now time.Time, id uint32) {
+func (a *acks) take(now time.Time, id uint32) (covered int) {
+	before := a.acked
 	switch {
 	case id == a.sent:
 		a.forget()
 	case id != a.acked && id-a.acked < a.sent-a.acked:
 		a.acked, a.timer = id, now.Add(a.patience)
 	}
+	return int(a.acked - before)
 }
+
+func (a *acks) outstanding() bool { return a.sent != a.acked }
 
 func (a *acks) forget() { a.acked, a.timer = a.sent, time.Time{} }

@@ -24,6 +24,10 @@ type ASPConfig struct {
 	Interfaces  []InterfaceConfig // at least one, and at most [ua.MaxContexts]
 	Register    bool              // ask the gateway for the identifiers of the keys (§4.4)
 	Acknowledge bool              // have data acknowledged, and fail a link whose data is not (§3.3.1.2)
+
+	// Recovery is how long a link stays in service, and its traffic waits, for a new association. It should
+	// not exceed the gateway's T(r). If zero, a link fails with its association.
+	Recovery time.Duration
 }
 
 // ASP is the interfaces that are reached through one association at a time. It is not safe for concurrent use.
@@ -109,7 +113,7 @@ func (a *ASP) follow(now time.Time, l *Link) {
 		return
 	}
 	for _, i := range a.interfaces {
-		i.setActive(now, i.id.Present && l.asp.Ready(i.id) == nil)
+		i.setActive(now, i.id.Present && l.asp.Ready(i.id) == nil, l.lost)
 	}
 	for _, i := range a.interfaces {
 		i.flush(now)

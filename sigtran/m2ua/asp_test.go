@@ -2,6 +2,7 @@ package m2ua
 
 import (
 	"testing"
+	"time"
 
 	"github.com/spbridge/spbridge/sigtran/mtp3"
 )
@@ -20,6 +21,17 @@ const (
 		0s > recv 01000603 00000010 00010008 00000005
 		0s < in-service
 	`
+	aspReturned = aspInService + `
+		1s > lose
+		1s > message 83AA
+		2s > renew
+		2s > connect
+		2s < send 01000301 00000008
+		2s > recv 01000304 00000008
+		2s < send 01000401 00000010 00010008 00000005
+		2s > recv 01000403 00000010 00010008 00000005
+		2s < send 01000607 00000018 00010008 00000005 03020008 00000007
+	`
 	aspFailed = aspInService + `
 		1s > recv 01000606 00000010 00010008 00000005
 		1s < out-of-service: m2ua: the gateway reports the link out of service
@@ -28,6 +40,7 @@ const (
 
 func TestASP(t *testing.T) {
 	ttc, itu := ASPConfig{}, ASPConfig{Variant: mtp3.ITU}
+	patient := ASPConfig{Recovery: 2 * time.Second}
 	for name, c := range map[string]struct {
 		cfg    ASPConfig
 		script string
@@ -123,6 +136,45 @@ func TestASP(t *testing.T) {
 			3s > recv 0100060E 00000020 00010008 00000005 03040008 00000002 03050008 00000001
 			3s < report CONGESTION IND, interface 5, level 2, discard level 1
 			3s < congestion 2`},
+		"traffic waits for a new association, and for the audit": {patient, aspReturned + `
+			2s > message 83AB
+			2s > recv 01000603 00000010 00010008 00000005
+			2s < send 01000601 00000018 00010008 00000005 03010007 8283AA00
+			2s < send 01000601 00000018 00010008 00000005 03010007 8283AB00
+			99s > wait`},
+		"what waited is retrieved if the link has failed meanwhile": {patient, aspReturned + `
+			2s > recv 01000606 00000010 00010008 00000005
+			2s < out-of-service: m2ua: the gateway reports the link out of service
+			2s > retrieve -1
+			2s < retrieved 83AA/2
+			2s < complete: m2ua: the ASP is not active at the gateway`},
+		"or if the audit is not answered in time": {patient, aspReturned + `
+			3s < send 01000604 00000010 00010008 00000005
+			3s < out-of-service: m2ua: the ASP is not active at the gateway
+			3s > retrieve -1
+			3s < retrieved 83AA/2
+			3s < complete: m2ua: the ASP is not active at the gateway`},
+		"an ASP that leaves does not wait": {patient, aspInService + `
+			1s > close
+			1s < send 01000302 00000008
+			1s < out-of-service: m2ua: the ASP is not active at the gateway`},
+		"an outage at either end blocks the link": {itu, aspInService + `
+			1s > recv 01000609 00000018 00010008 00000005 03030008 00000003
+			1s < report STATE IND, interface 5, local processor outage
+			1s < outage
+			2s > recv 01000609 00000018 00010008 00000005 03030008 00000001
+			2s < report STATE IND, interface 5, remote processor outage
+			3s > recv 01000609 00000018 00010008 00000005 03030008 00000004
+			3s < report STATE IND, interface 5, local processor recovered
+			4s > recv 01000609 00000018 00010008 00000005 03030008 00000002
+			4s < report STATE IND, interface 5, remote processor recovered
+			4s < recovered`},
+		"INFO String and ranges": {ASPConfig{Interfaces: []InterfaceConfig{{ID: 9}, {ID: 3}, {ID: 1}, {ID: 2}, {ID: 8}}}, `
+			0s > options A
+			0s > connect
+			0s < send 01000301 00000010 00040005 41000000
+			0s > recv 01000304 00000008
+			0s < send 01000401 00000020 0001000C 00000008 00000009 0008000C 00000001 00000003`},
 		"what TTC excludes": {ttc, aspInService + `
 			1s > request 0
 			1s < error: m2ua: the ttc variant has no request "set processor outage"

@@ -7,7 +7,8 @@
 //
 // An ASP that loses its association cannot retrieve. Its interfaces go out of service, and answer
 // RetrieveBSNT and Retrieve with [ErrUnreachable], so that MTP3 changes over by time. What was on its way
-// may be lost, but is never sent twice.
+// may be lost, but is never sent twice. With [ASPConfig.Recovery] they first wait for a new association,
+// as the gateway does during T(r).
 //
 // The TTC variant sends Protocol Data 2, which carries the priority. It has no emergency alignment,
 // processor outage, congestion indication, or flush and continue (table 1-2 of TTC's report on SIGTRAN).

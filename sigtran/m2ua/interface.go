@@ -48,7 +48,11 @@ type Interface struct {
 	intact   bool // and has been since the link was established, so the gateway's buffers are ours
 	answered bool // its registration is
 
-	emergency, toldEmergency bool
+	emergency, toldEmergency  bool
+	localOutage, remoteOutage bool // at the gateway, and at the link's far end
+
+	recoveryTimer time.Time // runs while the link is in service without its association
+	waiting       []held    // for it to return, or else to be retrieved
 
 	// Each timer runs while its request is unanswered.
 	establishTimer, releaseTimer, bsnTimer, retrievalTimer time.Time
@@ -65,7 +69,7 @@ func (i *Interface) Start(now time.Time, emergency bool) {
 		return
 	}
 	i.phase, i.emergency, i.intact = aligning, emergency && !i.asp.ttc(), false
-	i.owed, i.bsnTimer, i.retrievalTimer = nil, time.Time{}, time.Time{}
+	i.owed, i.waiting, i.bsnTimer, i.retrievalTimer = nil, nil, time.Time{}, time.Time{}
 	i.establish(now)
 }
 
@@ -99,7 +103,8 @@ func (i *Interface) release(now time.Time) {
 }
 
 func (i *Interface) leaveService() {
-	i.phase, i.establishTimer = outOfService, time.Time{}
+	i.phase, i.establishTimer, i.recoveryTimer = outOfService, time.Time{}, time.Time{}
+	i.localOutage, i.remoteOutage = false, false
 	i.acks.forget()
 }
 
@@ -115,11 +120,17 @@ func (i *Interface) Send(now time.Time, message []byte, priority uint8) error {
 		return fmt.Errorf("m2ua: a message of %d octets, where a signalling link takes 1 to %d", len(message), maxData)
 	case i.phase != inService:
 		return errOutOfService
+	case i.suspended():
+		return i.keep(message, priority)
 	case i.asp.link.cfg.Congested != nil && i.asp.link.cfg.Congested():
 		return ua.ErrCongested
 	}
-	i.send(Message{Type: Data, Data: message, TTC: i.asp.ttc(), Priority: priority, Correlation: i.acks.next(now)})
+	i.sendData(now, message, priority)
 	return nil
+}
+
+func (i *Interface) sendData(now time.Time, message []byte, priority uint8) {
+	i.send(Message{Type: Data, Data: message, TTC: i.asp.ttc(), Priority: priority, Correlation: i.acks.next(now)})
 }
 
 // RetrieveBSNT asks the gateway for the number of the last message that the link accepted.
@@ -136,7 +147,7 @@ func (i *Interface) RetrieveBSNT(now time.Time) {
 // number, which our own gateway takes to mean those that were never sent.
 func (i *Interface) Retrieve(now time.Time, fsnc int32) {
 	if !i.intact {
-		i.owe(now, mtp3.Indication{Kind: mtp3.RetrievalComplete, Err: ErrUnreachable})
+		i.handBack(now)
 		return
 	}
 	i.retrievalTimer = now.Add(answerTimeout)
@@ -161,22 +172,6 @@ func (i *Interface) context() ua.Context { return i.id }
 func (i *Interface) send(m Message) {
 	l := i.asp.link
 	l.asp.Reply(i.id, i.flow, m.Append(&l.out))
-}
-
-func (i *Interface) setActive(now time.Time, active bool) {
-	if active == i.active {
-		return
-	}
-	if i.active = active; active {
-		i.establish(now)
-		return
-	}
-	i.intact, i.releaseTimer = false, time.Time{}
-	if i.phase != outOfService {
-		i.fail(now, ErrUnreachable)
-	}
-	i.endBSN(now, 0, ErrUnreachable)
-	i.endRetrieval(now, ErrUnreachable)
 }
 
 func (i *Interface) endBSN(now time.Time, number uint32, err error) {
@@ -209,10 +204,14 @@ func (i *Interface) deadline() time.Time {
 	if len(i.owed) > 0 {
 		return i.owedFrom
 	}
-	return deadline.Earliest(i.establishTimer, i.releaseTimer, i.bsnTimer, i.retrievalTimer, i.acks.timer)
+	return deadline.Earliest(i.establishTimer, i.releaseTimer, i.bsnTimer, i.retrievalTimer, i.recoveryTimer, i.acks.timer)
 }
 
 func (i *Interface) advance(now time.Time) {
+	if deadline.Due(now, i.recoveryTimer) {
+		i.fail(now, ErrUnreachable)
+		i.release(now)
+	}
 	if deadline.Due(now, i.acks.timer) {
 		i.fail(now, errUnacknowledged)
 		i.release(now)

@@ -36,6 +36,9 @@ func (i *Interface) receive(now time.Time, m Message) error {
 }
 
 func (i *Interface) established(now time.Time) {
+	if i.suspended() && i.active {
+		i.resume(now)
+	}
 	if !i.establishTimer.IsZero() {
 		i.phase, i.establishTimer = inService, time.Time{}
 		i.owe(now, mtp3.Indication{Kind: mtp3.InService})
@@ -59,13 +62,29 @@ func (i *Interface) reported(now time.Time, m Message) error {
 	case i.phase != inService:
 	case m.Type == CongestionIndication:
 		i.owe(now, mtp3.Indication{Kind: mtp3.LinkCongestion, Number: uint32(m.Congestion)})
-	case m.Outage == RemoteOutage:
-		i.owe(now, mtp3.Indication{Kind: mtp3.RemoteOutage})
-	case m.Outage == RemoteRecovered:
-		i.owe(now, mtp3.Indication{Kind: mtp3.RemoteRecovered})
+	case m.Type == StateIndication:
+		i.followOutage(now, m.Outage)
+	case m.State == ClearOutage:
+		i.followOutage(now, LocalRecovered)
 	}
 	i.asp.link.cfg.Notify(now, Event{Kind: EventReport, Interface: i.cfg.ID, Message: m})
 	return nil
+}
+
+// followOutage tells MTP3 of an outage at either end of the link, as both are remote to it.
+func (i *Interface) followOutage(now time.Time, o Outage) {
+	before := i.localOutage || i.remoteOutage
+	if o == LocalOutage || o == LocalRecovered {
+		i.localOutage = o == LocalOutage
+	} else {
+		i.remoteOutage = o == RemoteOutage
+	}
+	switch after := i.localOutage || i.remoteOutage; {
+	case after && !before:
+		i.owe(now, mtp3.Indication{Kind: mtp3.RemoteOutage})
+	case before && !after:
+		i.owe(now, mtp3.Indication{Kind: mtp3.RemoteRecovered})
+	}
 }
 
 // confirmed also takes a sequence number of -1 for a failure, as §5.3.6 draws it.

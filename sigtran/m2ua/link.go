@@ -25,11 +25,12 @@ type EventKind uint8
 
 // The events.
 const (
-	EventState  EventKind = iota + 1 // the ASP is in a new State, because of Err if that was not asked for
-	EventClosed                      // close the association: after Stop, or because of Err
-	EventReport                      // an ASP has a Message that confirms a state, or indicates one or congestion
-	EventServer                      // an SGP's server for an Interface is in a new State; Err tells of lost traffic
-	EventLoss                        // an SGP may have lost traffic for an Interface's link, because of Err
+	EventState   EventKind = iota + 1 // the ASP is in a new State, because of Err if that was not asked for
+	EventClosed                       // close the association: after Stop, or because of Err
+	EventReport                       // an ASP has a Message that confirms a state, or indicates one or congestion
+	EventServer                       // an SGP's server for an Interface is in a new State; Err tells of lost traffic
+	EventLoss                         // an SGP may have lost traffic for an Interface's link, because of Err
+	EventRemoved                      // an SGP has dropped an Interface that was provisioned, and stopped its link
 )
 
 // Event is something that the owner of a Link or an SGP needs to know.
@@ -57,6 +58,7 @@ type Link struct {
 	node node
 	asp  *ua.Link
 	out  ua.Builder
+	lost bool // the ASP is down, though it did not ask to be
 }
 
 // newLink completes the settings that the node has begun.
@@ -65,6 +67,7 @@ func newLink(n node, cfg Config, settings ua.Config) *Link {
 	settings.Name, settings.ByInterface, settings.Streams = "m2ua", true, cfg.Streams
 	settings.Send, settings.Deliver = cfg.Send, l.deliver
 	settings.Changed = func(now time.Time, s ua.State, cause error) {
+		l.lost = s == ua.Down && cause != nil
 		n.follow(now, l)
 		cfg.Notify(now, Event{Kind: EventState, State: s, Err: cause})
 	}

@@ -51,6 +51,7 @@ func (a *association) Advance(now time.Time) {
 type network struct {
 	machines
 	now          time.Time
+	recovery     time.Duration
 	nodes        [2]*mtp3.Node
 	lines        [2]*memlink.Pair
 	associations [2]*association
@@ -60,8 +61,8 @@ type network struct {
 	received     [2][]uint32
 }
 
-func newNetwork(t *testing.T, v mtp3.Variant) *network {
-	n := &network{now: wiretest.Epoch}
+func newNetwork(t *testing.T, v mtp3.Variant, recovery time.Duration) *network {
+	n := &network{now: wiretest.Epoch, recovery: recovery}
 	for side := range n.nodes {
 		n.nodes[side] = mtp3.NewNode(mtp3.Config{Variant: v, PointCode: mtp3.PointCode(1 + side), Notify: func(_ time.Time, e mtp3.Event) {
 			if e.Kind == mtp3.EventTransfer {
@@ -85,8 +86,8 @@ func (n *network) addLink(t *testing.T, v mtp3.Variant, code uint8, name string)
 	line := memlink.New(memlink.Config{Delay: 5 * time.Millisecond, Indicate: [2]func(time.Time, mtp3.Indication){
 		func(now time.Time, i mtp3.Indication) { sgp.Indicate(now, 5, i) }, up(1),
 	}})
-	sgp = NewSGP(SGPConfig{Variant: v, Acknowledge: name != "", Terminals: []TerminalConfig{{ID: 5, Name: name, Key: &Key{}, Link: line.End(0)}}})
-	asp := NewASP(ASPConfig{Variant: v, Acknowledge: name != "", Register: name != "", Interfaces: []InterfaceConfig{{ID: 5, Indicate: up(0)}}})
+	sgp = NewSGP(SGPConfig{Variant: v, Recovery: n.recovery, Acknowledge: name != "", Terminals: []TerminalConfig{{ID: 5, Name: name, Key: &Key{}, Link: line.Withholding(0)}}})
+	asp := NewASP(ASPConfig{Variant: v, Recovery: n.recovery, Acknowledge: name != "", Register: name != "", Interfaces: []InterfaceConfig{{ID: 5, Indicate: up(0)}}})
 	a := &association{t: t, now: &n.now}
 	n.connect[code] = func() {
 		a.ends = [2]*Link{asp.NewLink(a.config(1)), sgp.NewLink(a.config(0))}
@@ -156,7 +157,7 @@ func TestChangeoverUnderLoad(t *testing.T) {
 	for _, v := range []mtp3.Variant{mtp3.TTC, mtp3.ITU} {
 		for code := range 2 {
 			t.Run(fmt.Sprint(v, " signalling link ", code), func(t *testing.T) {
-				n := newNetwork(t, v)
+				n := newNetwork(t, v, 0)
 				n.load(t, 500*time.Millisecond)
 				n.lines[code].Fail(n.now)
 				n.load(t, 2*time.Second)
@@ -165,7 +166,7 @@ func TestChangeoverUnderLoad(t *testing.T) {
 				n.check(t, 0)
 			})
 			t.Run(fmt.Sprint(v, " association ", code), func(t *testing.T) {
-				n := newNetwork(t, v)
+				n := newNetwork(t, v, 0)
 				n.load(t, 500*time.Millisecond)
 				for _, end := range n.associations[code].ends {
 					end.Abort(n.now, errors.New("lost"))
@@ -174,6 +175,27 @@ func TestChangeoverUnderLoad(t *testing.T) {
 				n.connect[code]()
 				n.load(t, 2*time.Second)
 				n.check(t, 12) // those of the 12 ms that the way takes
+			})
+		}
+	}
+}
+
+// The association is lost while nothing is on its way, and traffic goes on before the next is set up.
+func TestAnASPThatReturnsInTimeLosesNothing(t *testing.T) {
+	for _, v := range []mtp3.Variant{mtp3.TTC, mtp3.ITU} {
+		for code := range 2 {
+			t.Run(fmt.Sprint(v, " ", code), func(t *testing.T) {
+				n := newNetwork(t, v, 2*time.Second)
+				for _, end := range n.associations[code].ends {
+					end.Abort(n.now, errors.New("lost"))
+				}
+				n.load(t, time.Second)
+				if state := n.links[0][code].State(); state != mtp3.LinkAvailable {
+					t.Errorf("the link is %v", state)
+				}
+				n.connect[code]()
+				n.load(t, time.Second)
+				n.check(t, 0)
 			})
 		}
 	}
@@ -188,7 +210,7 @@ func FuzzReceive(f *testing.F) {
 	f.Add(uint8(3), wiretest.Hex("01000A01 00000024 0309001C 030A0008 00000001 030B0008 00000000 030C0008 00000000"),
 		wiretest.Hex("01000A03 00000010 00010008 00000005"))
 	f.Fuzz(func(t *testing.T, choice uint8, first, second []byte) {
-		n := newNetwork(t, mtp3.Variant(choice>>2&1))
+		n := newNetwork(t, mtp3.Variant(choice>>2&1), time.Duration(choice>>3&1)*time.Second)
 		end := n.associations[choice>>1&1].ends[choice&1]
 		_ = end.Receive(n.now, 0, first)
 		_ = end.Receive(n.now, 0, second)

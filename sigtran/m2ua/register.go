@@ -24,6 +24,7 @@ const (
 	regDenied          = 5
 	regOverlapping     = 6
 	regNotProvisioned  = 7
+	regNoResources     = 8
 )
 
 // The values of De-Registration Status (§3.3.4.4) that we send.

@@ -1,7 +1,6 @@
 package m2ua
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -13,7 +12,10 @@ import (
 // resultsPerMessage keeps a REG RSP within [ua.MaxMessage], however long the names.
 const resultsPerMessage = 32
 
-func (g *SGP) manage(_ time.Time, l *Link, m ua.Message) error {
+// ErrNoResources is for [SGPConfig.Provision] to say that it has no link to spare.
+var ErrNoResources = errors.New("m2ua: no signalling link is free")
+
+func (g *SGP) manage(now time.Time, l *Link, m ua.Message) error {
 	switch {
 	case !g.keyed:
 		return ua.UnsupportedClass.Errorf("message class", "%d is not in use, as no interface has a link key", m.Type.Class())
@@ -22,14 +24,14 @@ func (g *SGP) manage(_ time.Time, l *Link, m ua.Message) error {
 	case !l.asp.PeerUp():
 		return ua.UnexpectedMessage.Errorf("message type", "%v before ASPUP", m.Type)
 	case m.Type == regRequest:
-		return g.register(l, m)
+		return g.register(now, l, m)
 	default:
 		return g.deregister(l, m)
 	}
 }
 
-// register admits an ASP to the interfaces whose keys it names (§4.4.1). It makes no new ones.
-func (g *SGP) register(l *Link, m ua.Message) error {
+// register admits an ASP to the interfaces whose keys it names (§4.4.1).
+func (g *SGP) register(now time.Time, l *Link, m ua.Message) error {
 	var keys []ua.Message
 	for tag, value := range m.Params() {
 		if tag == tagLinkKey {
@@ -47,16 +49,16 @@ func (g *SGP) register(l *Link, m ua.Message) error {
 	for batch := range slices.Chunk(keys, resultsPerMessage) {
 		w := l.out.Start(regResponse)
 		for _, key := range batch {
-			g.appendResult(w, l, key)
+			g.appendResult(now, w, l, key)
 		}
 		l.cfg.Send(0, w.Bytes())
 	}
 	return nil
 }
 
-func (g *SGP) appendResult(w *ua.Builder, l *Link, key ua.Message) {
+func (g *SGP) appendResult(now time.Time, w *ua.Builder, l *Link, key ua.Message) {
 	local, _ := key.Word(tagLocalKey)
-	t, status := g.match(key)
+	t, status := g.match(now, key)
 	if t != nil && !t.server.Admits(l.asp) {
 		status = regDenied
 	}
@@ -70,7 +72,7 @@ func (g *SGP) appendResult(w *ua.Builder, l *Link, key ua.Message) {
 	})
 }
 
-func (g *SGP) match(key ua.Message) (found *terminal, status uint32) {
+func (g *SGP) match(now time.Time, key ua.Message) (found *terminal, status uint32) {
 	sdt, badTerminal := key.MandatoryWord(tagTerminal)
 	sdl, badDataLink := key.MandatoryWord(tagDataLink)
 	switch {
@@ -81,42 +83,40 @@ func (g *SGP) match(key ua.Message) (found *terminal, status uint32) {
 	case sdl > math.MaxUint16:
 		return nil, regInvalidDataLink
 	}
+	wanted := Key{uint16(sdt), uint16(sdl)}
 	status = regNotProvisioned
 	for _, t := range g.terminals {
 		switch k := t.cfg.Key; {
 		case k == nil:
-		case *k == Key{uint16(sdt), uint16(sdl)}:
+		case *k == wanted:
 			return t, regSuccess
-		case k.Terminal == uint16(sdt) || k.DataLink == uint16(sdl):
+		case k.Terminal == wanted.Terminal || k.DataLink == wanted.DataLink:
 			status = regOverlapping
 		}
+	}
+	if status == regNotProvisioned && g.cfg.Provision != nil {
+		return g.provision(now, wanted)
 	}
 	return nil, status
 }
 
-// deregister answers for each interface (§4.4.2), and adds an ERR if the ASP is active for one (§3.3.3.1).
-func (g *SGP) deregister(l *Link, m ua.Message) error {
-	named, err := l.asp.Named(m)
-	if named == nil {
-		return cmp.Or(err, ua.MissingParameter.Errorf(ua.TagInterface.String(), "missing from the %v", m.Type))
+// provision makes an interface and its server. The pool drops a server that no ASP joins.
+func (g *SGP) provision(now time.Time, key Key) (made *terminal, status uint32) {
+	if len(g.terminals) >= ua.MaxContexts {
+		return nil, regNoResources
 	}
-	w := l.out.Start(deregResponse)
-	for id := range named.All() {
-		status := uint32(deregInvalid)
-		if t := g.terminal(id); t != nil {
-			switch refusal := t.server.Deregister(l.asp); {
-			case refusal == nil:
-				status = deregSuccess
-			case errors.Is(refusal, ua.ErrNotRegistered):
-				status = deregNotRegistered
-			case errors.Is(refusal, ua.ErrStillActive):
-				status, err = deregDenied, ua.InterfaceActive.Errorf(ua.TagInterface.String(), "the ASP is still active for %d", id)
-			default:
-				status = deregDenied
-			}
-		}
-		w.Nest(tagDeregResult, func() { l.asp.AddContext(w, some(id)).Word(tagDeregStatus, status) })
+	s := g.pool.Create(0)
+	if s == nil {
+		return nil, regNoResources
 	}
-	l.cfg.Send(0, w.Bytes())
-	return err
+	link, err := g.cfg.Provision(now, s.Context().ID, key)
+	switch {
+	case errors.Is(err, ErrNoResources):
+		return nil, regNoResources
+	case err != nil:
+		return nil, regDenied
+	}
+	made = g.add(TerminalConfig{ID: s.Context().ID, Key: &key, Link: link}, s)
+	made.provisioned = true
+	return made, regSuccess
 }

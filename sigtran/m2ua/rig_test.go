@@ -53,17 +53,27 @@ func number(text string) int {
 	return n
 }
 
-func attach(s *wiretest.Script, newLink func(Config) *Link) *Link {
-	l := newLink(Config{
+// present is the latest association of a script.
+type present struct{ *Link }
+
+func attach(s *wiretest.Script, newLink func(Config) *Link) *present {
+	cfg := Config{
 		Send: func(_ uint16, message []byte) { s.Outputf("send %s", wiretest.Spell(message)) },
 		Notify: func(_ time.Time, e Event) {
 			if e.Kind == EventReport {
 				s.Outputf("report %v", e.Message)
 			}
 		},
+	}
+	l := &present{newLink(cfg)}
+	s.Do("connect", func(now time.Time) { l.Start(now) })
+	s.Do("renew", func(time.Time) { l.Link = newLink(cfg) })
+	s.On("options", func(arg string) error { // ranges, and this INFO String
+		cfg.Info, cfg.Ranges = strings.TrimSpace(arg), true
+		l.Link = newLink(cfg)
+		return nil
 	})
-	s.Do("connect", l.Start)
-	s.Do("close", l.Stop)
+	s.Do("close", func(now time.Time) { l.Stop(now) })
 	s.Do("lose", func(now time.Time) { l.Abort(now, errors.New("lost")) })
 	s.On("recv", func(arg string) error { return l.Receive(s.Now, 0, wiretest.Hex(arg)) })
 	return l
@@ -114,7 +124,11 @@ func (l *level2) Control(_ time.Time, s State) bool {
 	return s != CongestionDiscard
 }
 
-// scriptedSGP has terminal 5, unless cfg has others. The verbs are for the first.
+type withholder struct{ *level2 }
+
+func (w withholder) Acknowledge(_ time.Time, n int) { w.s.Outputf("acknowledge %d", n) }
+
+// scriptedSGP has terminal 5, unless cfg has others. The verbs are for the first, or the one chosen by "for".
 func scriptedSGP(cfg SGPConfig) (*wiretest.Script, machines) {
 	s := wiretest.NewScript()
 	link := &level2{s: s}
@@ -122,14 +136,32 @@ func scriptedSGP(cfg SGPConfig) (*wiretest.Script, machines) {
 		cfg.Terminals = []TerminalConfig{{ID: 5}}
 	}
 	for n := range cfg.Terminals {
-		cfg.Terminals[n].Link = link
+		if _, ok := cfg.Terminals[n].Link.(withholder); ok {
+			cfg.Terminals[n].Link = withholder{link}
+		} else {
+			cfg.Terminals[n].Link = link
+		}
+	}
+	if decide := cfg.Provision; decide != nil {
+		cfg.Provision = func(now time.Time, id uint32, key Key) (mtp3.Level2, error) {
+			s.Outputf("provision %d %v", id, key)
+			_, err := decide(now, id, key)
+			return link, err
+		}
 	}
 	cfg.Notify = func(_ time.Time, e Event) {
 		if e.Err != nil {
 			s.Outputf("loss: %v", e.Err)
+		} else if e.Kind == EventRemoved {
+			s.Outputf("removed %d", e.Interface)
 		}
 	}
 	g := NewSGP(cfg)
+	id := cfg.Terminals[0].ID
+	s.On("for", func(arg string) error { id = uint32(number(arg)); return nil })
+	s.On("discard", func(arg string) error { g.IndicateDiscard(s.Now, id, uint8(number(arg))); return nil })
+	s.Do("own-outage", func(time.Time) { g.IndicateOutage(id, true) })
+	s.Do("own-recovery", func(time.Time) { g.IndicateOutage(id, false) })
 	s.Do("fill", func(time.Time) { link.full = true })
 	s.Do("empty", func(time.Time) { link.full = false })
 	for kind, name := range kindNames {
@@ -140,7 +172,7 @@ func scriptedSGP(cfg SGPConfig) (*wiretest.Script, machines) {
 			} else if strings.TrimSpace(arg) == "fails" {
 				i.Err = errors.New("failed")
 			}
-			g.Indicate(s.Now, cfg.Terminals[0].ID, i)
+			g.Indicate(s.Now, id, i)
 			return nil
 		})
 	}

@@ -1,6 +1,7 @@
 package m2ua
 
 import (
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/deadline"
@@ -8,20 +9,31 @@ import (
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
-// TerminalConfig describes one of a gateway's signalling links. Each is an application server of its own.
+// TerminalConfig describes one of a gateway's signalling links.
 type TerminalConfig struct {
-	ID          uint32         // the interface identifier; with a Name, only our own number for it
-	Name        string         // the identifier as text, of at most 255 octets
-	Key         *Key           // if set, an ASP may register for it
+	ID   uint32      // the interface identifier; with a Name, only our own number for it
+	Name string      // the identifier as text, of at most 255 octets
+	Key  *Key        // if set, an ASP may register for it
+	Link mtp3.Level2 // whose indications go to [SGP.Indicate]; it may be a [Controller] and an [Acknowledger]
+
+	// Server names its application server, which is its own if that is empty. An ASP is active for all of a
+	// server's links or for none (§3.3.2.7). The first link gives the server the settings below.
+	Server      string
 	TrafficMode ua.TrafficMode // if zero, the one that its active ASPs asked for
 	ASPs        []uint32       // the identifiers of those that may use it; any may, if empty
-	Link        mtp3.Level2    // whose indications go to [SGP.Indicate]; it may be a [Controller]
 }
 
 // Controller is a level 2 that can do what a State Request asks. The SGP itself sees to emergency and audit.
 type Controller interface {
 	// Control reports whether it did so. Like the methods of [mtp3.Level2], it gives no indication.
 	Control(now time.Time, s State) bool
+}
+
+// Acknowledger is a level 2 that acknowledges a message to its far end only when told to. With
+// [SGPConfig.Acknowledge] that is once the ASP has it (§3.3.1.2), and else at once.
+type Acknowledger interface {
+	// Acknowledge covers the n oldest messages that were Received and still wait. It gives no indication.
+	Acknowledge(now time.Time, n int)
 }
 
 // SGPConfig is what an SGP needs from its owner.
@@ -32,7 +44,12 @@ type SGPConfig struct {
 	Recovery    time.Duration
 	Acknowledge bool // have data acknowledged, and fail a link whose data is not (§3.3.1.2)
 
-	// Notify, if set, is told EventServer and EventLoss.
+	// Provision, if set, supplies the link for a key that no terminal has (§4.4.1), under an identifier that
+	// lasts until EventRemoved. It must not call the SGP. The ASP is told "insufficient resources" for
+	// [ErrNoResources], and "permission denied" for any other error.
+	Provision func(now time.Time, id uint32, key Key) (mtp3.Level2, error)
+
+	// Notify, if set, is told EventServer, EventLoss and EventRemoved.
 	Notify func(now time.Time, e Event)
 }
 
@@ -49,22 +66,44 @@ type SGP struct {
 
 // NewSGP returns a gateway whose links are out of service.
 func NewSGP(cfg SGPConfig) *SGP {
-	g := &SGP{cfg: cfg, names: map[uint32]string{}}
-	var servers []ua.ServerConfig
+	g := &SGP{cfg: cfg, names: map[uint32]string{}, keyed: cfg.Provision != nil}
+	servers, places := groupServers(cfg.Terminals)
 	for _, t := range cfg.Terminals {
-		servers = append(servers, ua.ServerConfig{Context: some(t.ID), TrafficMode: t.TrafficMode, ASPs: t.ASPs})
 		if g.keyed = g.keyed || t.Key != nil; t.Name != "" {
 			g.names[t.ID] = t.Name
 		}
 	}
 	// An ASP hears only of the interfaces that it has shown to be its own, unless there is no doubt.
 	g.pool = ua.NewPool(ua.PoolConfig{Servers: servers, Common: !g.keyed && len(servers) == 1, Recovery: cfg.Recovery, Changed: g.changed})
-	for n, s := range g.pool.Servers() {
-		g.terminals = append(g.terminals, &terminal{
-			cfg: cfg.Terminals[n], sgp: g, server: s, flow: uint8(n), acks: acks{wanted: cfg.Acknowledge, patience: answerTimeout + cfg.Recovery},
-		})
+	made := g.pool.Servers()
+	for n, t := range cfg.Terminals {
+		g.add(t, made[places[n]])
 	}
 	return g
+}
+
+// groupServers returns the servers, and which of them each terminal is in.
+func groupServers(terminals []TerminalConfig) (servers []ua.ServerConfig, places []int) {
+	byName := map[string]int{}
+	for _, t := range terminals {
+		n, ok := byName[t.Server]
+		if ok && t.Server != "" {
+			servers[n].MoreInterfaces = append(servers[n].MoreInterfaces, t.ID)
+		} else {
+			n, byName[t.Server] = len(servers), len(servers)
+			servers = append(servers, ua.ServerConfig{Context: some(t.ID), TrafficMode: t.TrafficMode, ASPs: t.ASPs})
+		}
+		places = append(places, n)
+	}
+	return servers, places
+}
+
+func (g *SGP) add(cfg TerminalConfig, s *ua.Server) *terminal {
+	t := &terminal{
+		cfg: cfg, sgp: g, server: s, flow: uint8(len(g.terminals)), acks: acks{wanted: g.cfg.Acknowledge, patience: answerTimeout + g.cfg.Recovery},
+	}
+	g.terminals = append(g.terminals, t)
+	return t
 }
 
 // NewLink returns the link for an association that has just been set up.
@@ -78,6 +117,22 @@ func (g *SGP) NewLink(cfg Config) *Link {
 func (g *SGP) Indicate(now time.Time, id uint32, i mtp3.Indication) {
 	if t := g.terminal(id); t != nil {
 		t.indicate(now, i)
+	}
+}
+
+// IndicateOutage says that a terminal's own processor has failed or recovered (§3.3.1.7). TTC has no outage.
+func (g *SGP) IndicateOutage(id uint32, out bool) {
+	if t := g.terminal(id); t != nil && !g.ttc() {
+		t.setOutage(out)
+	}
+}
+
+// IndicateDiscard gives a terminal's discard level, from 0 to 3, in a network that has them (§3.3.1.8).
+// TTC has no Congestion Indication.
+func (g *SGP) IndicateDiscard(now time.Time, id uint32, level uint8) {
+	if t := g.terminal(id); t != nil && t.phase == inService && !g.ttc() {
+		t.congestion.discard, t.discards = min(level, maxLevel), true
+		t.reportCongestion(now)
 	}
 }
 
@@ -120,18 +175,19 @@ func (g *SGP) handle(now time.Time, l *Link, named ua.Words, m Message) error {
 // follow has nothing to do, as the pool reports what matters to a terminal.
 func (*SGP) follow(time.Time, *Link) {}
 
-// changed stops a link that has no MTP3 left, so that its far end changes over (§1.5.5).
+// changed drops a provisioned interface with its last ASP (§4.4.2).
 func (g *SGP) changed(now time.Time, s *ua.Server, loss error) {
-	t := g.terminal(s.Context().ID)
-	if s.State() != ua.Active {
-		t.bsnAsker, t.retrieval = nil, retrieval{}
-		t.acks.forget()
+	for _, t := range slices.Clone(g.terminals) {
+		if t.server != s {
+			continue
+		}
+		t.followServer(now)
+		g.notify(now, Event{Kind: EventServer, Interface: t.cfg.ID, State: s.State(), Err: loss})
+		if loss = nil; t.provisioned && s.State() == ua.Down {
+			g.terminals = slices.DeleteFunc(slices.Clone(g.terminals), func(other *terminal) bool { return other == t })
+			g.notify(now, Event{Kind: EventRemoved, Interface: t.cfg.ID})
+		}
 	}
-	if s.State() == ua.Down || s.State() == ua.Inactive {
-		t.stop(now)
-		t.emergency = false
-	}
-	g.notify(now, Event{Kind: EventServer, Interface: t.cfg.ID, State: s.State(), Err: loss})
 }
 
 func (g *SGP) notify(now time.Time, e Event) {

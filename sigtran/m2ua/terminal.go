@@ -28,10 +28,14 @@ type terminal struct {
 	flow   uint8
 	acks   acks
 
-	phase                                phase
-	emergency, localOutage, remoteOutage bool
-	congestion, toldCongestion           uint8
-	retryTimer, congestionTimer          time.Time
+	provisioned bool // for a registration
+
+	phase                       phase
+	emergency, remoteOutage     bool
+	askedOutage, ownOutage      bool // of the local processor: by the ASP, and by the owner
+	congestion, toldCongestion  levels
+	discards                    bool // the owner gives discard levels
+	retryTimer, congestionTimer time.Time
 
 	// backlog is what level 2 has not taken: because it is full, or failed before the ASP could know.
 	backlog   []held
@@ -50,7 +54,7 @@ func (t *terminal) context() ua.Context { return some(t.cfg.ID) }
 func (t *terminal) reply(l *Link, m Message) { l.asp.Reply(t.context(), t.flow, m.Append(&t.sgp.out)) }
 
 // tell sends to the server. Only data is missed if there is none, as a new ASP establishes or audits.
-func (t *terminal) tell(m Message) { _ = t.server.Send(t.flow, m.Append(&t.sgp.out)) }
+func (t *terminal) tell(m Message) { _ = t.server.SendFor(t.context(), t.flow, m.Append(&t.sgp.out)) }
 
 // receive handles a message from an ASP that is active for the terminal.
 func (t *terminal) receive(now time.Time, l *Link, m Message) error {
@@ -61,7 +65,7 @@ func (t *terminal) receive(now time.Time, l *Link, m Message) error {
 		}
 		t.transmit(now, m)
 	case DataAck:
-		t.acks.take(now, m.Correlation.ID)
+		t.acknowledge(now, t.acks.take(now, m.Correlation.ID))
 	case EstablishRequest:
 		t.establish(now, l)
 	case ReleaseRequest:
@@ -132,7 +136,7 @@ func (t *terminal) fail(now time.Time) {
 }
 
 func (t *terminal) leaveService() {
-	t.phase, t.remoteOutage, t.congestion, t.toldCongestion = outOfService, false, 0, 0
+	t.phase, t.remoteOutage, t.congestion, t.toldCongestion = outOfService, false, levels{}, levels{}
 	t.retryTimer, t.congestionTimer = time.Time{}, time.Time{}
 	t.acks.forget()
 }
@@ -142,7 +146,9 @@ func (t *terminal) indicate(now time.Time, i mtp3.Indication) {
 	case mtp3.InService:
 		if t.phase == aligning {
 			t.phase = inService
-			t.tell(Message{Type: EstablishConfirm})
+			if t.tell(Message{Type: EstablishConfirm}); t.ownOutage {
+				t.tell(Message{Type: StateIndication, Outage: LocalOutage})
+			}
 			t.drain(now)
 		}
 	case mtp3.OutOfService:
@@ -169,6 +175,31 @@ func (t *terminal) forward(now time.Time, i mtp3.Indication) {
 		return
 	}
 	t.tell(Message{Type: Data, Data: i.Message, TTC: t.sgp.ttc(), Priority: i.Priority, Correlation: t.acks.next(now)})
+	if !t.acks.wanted {
+		t.acknowledge(now, 1)
+	}
+}
+
+func (t *terminal) acknowledge(now time.Time, n int) {
+	if link, ok := t.cfg.Link.(Acknowledger); ok && n > 0 {
+		link.Acknowledge(now, n)
+	}
+}
+
+// followServer stops a link that has no MTP3 left, so that its far end changes over (§1.5.5). It does not
+// wait for T(r) if level 2 would then have to acknowledge what the ASP may never have got (§3.3.1.2).
+func (t *terminal) followServer(now time.Time) {
+	switch _, withholds := t.cfg.Link.(Acknowledger); {
+	case t.server.State() == ua.Active:
+		return
+	case t.server.State() != ua.Pending:
+		t.stop(now)
+		t.emergency = false
+	case withholds && t.acks.outstanding():
+		t.fail(now)
+	}
+	t.bsnAsker, t.retrieval = nil, retrieval{}
+	t.acks.forget()
 }
 
 func (t *terminal) advance(now time.Time) {

@@ -7,6 +7,9 @@ import (
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
+// levels is how congested a link is (§3.3.1.8).
+type levels struct{ status, discard uint8 }
+
 // control confirms a State Request only if it was carried out (§3.3.1.5).
 func (t *terminal) control(now time.Time, l *Link, s State) error {
 	controller, ok := t.cfg.Link.(Controller)
@@ -20,11 +23,14 @@ func (t *terminal) control(now time.Time, l *Link, s State) error {
 	case !ok || !controller.Control(now, s):
 		return ua.InvalidParameterValue.Errorf(tagState.String(), "the link cannot do %q", s)
 	case s == SetOutage || s == ClearOutage:
-		t.localOutage = s == SetOutage
+		t.askedOutage = s == SetOutage
 	case s == FlushBuffers:
 		t.backlog = nil
 	}
 	t.reply(l, Message{Type: StateConfirm, State: s})
+	if s == ClearOutage && t.ownOutage {
+		t.reply(l, Message{Type: StateIndication, Outage: LocalOutage})
+	}
 	return nil
 }
 
@@ -36,13 +42,13 @@ func (t *terminal) audit(l *Link) {
 	case inService:
 		t.reply(l, Message{Type: EstablishConfirm})
 	}
-	if t.congestion > 0 {
-		t.reply(l, Message{Type: CongestionIndication, Congestion: t.congestion})
+	if t.congestion != (levels{}) {
+		t.reply(l, t.congestionIndication())
 	}
 	if t.remoteOutage {
 		t.reply(l, Message{Type: StateIndication, Outage: RemoteOutage})
 	}
-	if t.localOutage {
+	if t.askedOutage || t.ownOutage {
 		t.reply(l, Message{Type: StateIndication, Outage: LocalOutage})
 	}
 }
@@ -56,7 +62,7 @@ func (t *terminal) report(now time.Time, i mtp3.Indication) {
 		t.remoteOutage = false
 		t.tell(Message{Type: StateIndication, Outage: RemoteRecovered})
 	default:
-		t.congestion = uint8(min(i.Number, maxLevel))
+		t.congestion.status = uint8(min(i.Number, maxLevel))
 		t.reportCongestion(now)
 	}
 }
@@ -65,6 +71,26 @@ func (t *terminal) report(now time.Time, i mtp3.Indication) {
 func (t *terminal) reportCongestion(now time.Time) {
 	if t.congestion != t.toldCongestion && t.congestionTimer.IsZero() {
 		t.toldCongestion, t.congestionTimer = t.congestion, now.Add(congestionInterval)
-		t.tell(Message{Type: CongestionIndication, Congestion: t.congestion})
+		t.tell(t.congestionIndication())
+	}
+}
+
+func (t *terminal) congestionIndication() Message {
+	return Message{
+		Type: CongestionIndication, Congestion: t.congestion.status, Discard: ua.Optional{ID: uint32(t.congestion.discard), Present: t.discards},
+	}
+}
+
+// setOutage reports no recovery while the outage that the ASP asked for lasts.
+func (t *terminal) setOutage(out bool) {
+	if out == t.ownOutage {
+		return
+	}
+	switch t.ownOutage = out; {
+	case t.phase != inService:
+	case out:
+		t.tell(Message{Type: StateIndication, Outage: LocalOutage})
+	case !t.askedOutage:
+		t.tell(Message{Type: StateIndication, Outage: LocalRecovered})
 	}
 }
