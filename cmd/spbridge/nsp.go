@@ -50,6 +50,8 @@ func nspCommand() *cli.Command {
 			&cli.StringFlag{Name: "adjacent", Usage: "with m2ua or m2pa, the point `CODE` at the link's far end", DefaultText: "33059, or 291 for itu"},
 			option(&uplink.SLC, "slc", "0", "with m2ua or m2pa, the link's code `N`", between[uint8](0, 15)),
 			option(&uplink.Interface, "interface-id", "1", "with m2ua, the link's number or text `ID`", parseInterface),
+			&cli.StringFlag{Name: "link-key", Usage: "with m2ua, the link key `SDT:SDL` to register, or to let an ASP register"},
+			&cli.BoolFlag{Name: "data-ack", Usage: "with m2ua, have each message acknowledged"},
 			choice(&node.Variant, "variant", "ttc", "the variant of SS7", config.Variants),
 			&cli.StringFlag{Name: "point-code", Usage: "the NSP's own point `CODE`", DefaultText: "50262, or 1110 for itu"},
 			option(&node.SSN, "ssn", "244", "its subsystem `N`", between[uint8](2, math.MaxUint8)),
@@ -120,7 +122,8 @@ func completeNode(c *cli.Context, node *ss7.Config, u ss7.Uplink, udpPort uint16
 func completeProtocol(c *cli.Context, u *ss7.Uplink, v mtp3.Variant) (err error) {
 	link, hasASP := u.Adaptation.IsLink(), u.Adaptation != ss7.M2PA
 	fits := map[string]bool{
-		"adjacent": link, "slc": link, "interface-id": u.Adaptation == ss7.M2UA,
+		"adjacent": link, "slc": link,
+		"interface-id": u.Adaptation == ss7.M2UA, "link-key": u.Adaptation == ss7.M2UA, "data-ack": u.Adaptation == ss7.M2UA,
 		"routing-context": !link, "register": !link, "traffic-mode": hasASP, "asp-id": hasASP,
 	}
 	for _, name := range slices.Sorted(maps.Keys(fits)) {
@@ -128,12 +131,29 @@ func completeProtocol(c *cli.Context, u *ss7.Uplink, v mtp3.Variant) (err error)
 			return fmt.Errorf("--%s does not go with --protocol %v", name, u.Adaptation)
 		}
 	}
+	if err := completeInterface(c, u); err != nil {
+		return err
+	}
 	if c.IsSet("adjacent") {
 		u.Adjacent, err = v.Notation().Parse(c.String("adjacent"))
 	} else if link {
 		u.Adjacent, _ = sim.PointCodes(v)
 	}
 	return err
+}
+
+func completeInterface(c *cli.Context, u *ss7.Uplink) (err error) {
+	u.Interface.Keyed, u.Interface.Acknowledged = c.IsSet("link-key"), c.Bool("data-ack")
+	if !u.Interface.Keyed {
+		return nil
+	}
+	if u.Connect != nil && c.IsSet("interface-id") {
+		return errors.New("with --connect, give --link-key or --interface-id, not both")
+	}
+	if u.Interface.Key, err = config.ParseLinkKey(c.String("link-key")); err != nil {
+		return fmt.Errorf("--link-key %w", err)
+	}
+	return nil
 }
 
 func parseInterface(s string) (ss7.Interface, error) {

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/sigtran/m2pa"
+	"github.com/spbridge/spbridge/sigtran/m2ua"
 )
 
 // protocolKeys holds the keys of an uplink that only some protocols have.
@@ -19,7 +21,7 @@ var protocolKeys = []struct {
 	{[]ss7.Adaptation{ss7.M3UA, ss7.SUA}, []string{"role", "routing_context", "network_appearance", "register", "accept_keys", "node", "t_r"}},
 	{[]ss7.Adaptation{ss7.M3UA, ss7.SUA, ss7.M2UA}, []string{"traffic_mode", "asp_id", "heartbeat", "t_ack"}},
 	{[]ss7.Adaptation{ss7.M2UA, ss7.M2PA}, []string{"slc"}},
-	{[]ss7.Adaptation{ss7.M2UA}, []string{"interface_id"}},
+	{[]ss7.Adaptation{ss7.M2UA}, []string{"interface_id", "link_key", "data_ack", "info"}},
 	{[]ss7.Adaptation{ss7.M2PA}, []string{"m2pa"}},
 }
 
@@ -42,7 +44,11 @@ func readSignallingLink(t *table, u *ss7.Uplink) {
 	}
 	u.Interface.ID = ss7.DefaultInterface
 	set(t, "interface_id", &u.Interface, interfaceID)
+	u.Interface.Keyed = set(t, "link_key", &u.Interface.Key, text(ParseLinkKey))
+	set(t, "data_ack", &u.Interface.Acknowledged, boolean)
+	set(t, "info", &u.Options.Info, text(infoString))
 	readASP(t, &u.Options)
+	refuseKeys(t, u.Interface.Keyed && !t.has("listen"), "is the signalling gateway's to choose with a link_key", "interface_id")
 	refuseKeys(t, t.has("listen"), "is for an uplink that connects", "asp_id")
 }
 
@@ -61,6 +67,25 @@ func NameInterface(name string) (ss7.Interface, error) {
 		return ss7.Interface{}, errors.New("must be a whole number, or a text of 1 to 255 printable ASCII characters")
 	}
 	return ss7.Interface{ID: ss7.DefaultInterface, Name: name}, nil
+}
+
+// ParseLinkKey reads the identifiers of a signalling data terminal and a signalling data link, as "10:11".
+func ParseLinkKey(s string) (m2ua.Key, error) {
+	first, second, _ := strings.Cut(s, ":")
+	terminal, badTerminal := strconv.ParseUint(first, 10, 16)
+	dataLink, badDataLink := strconv.ParseUint(second, 10, 16)
+	if badTerminal != nil || badDataLink != nil {
+		return m2ua.Key{}, errors.New(`must be a terminal and a data link, each from 0 to 65535, such as "10:11"`)
+	}
+	return m2ua.Key{Terminal: uint16(terminal), DataLink: uint16(dataLink)}, nil
+}
+
+func infoString(s string) (string, error) {
+	const longest = 255
+	if len(s) > longest {
+		return "", fmt.Errorf("has %d octets; shorten it to %d", len(s), longest)
+	}
+	return s, nil
 }
 
 func readM2PATimers(t *table, timers *m2pa.Timers) {

@@ -7,9 +7,13 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/internal/ss7"
+	"github.com/spbridge/spbridge/sigtran/m2ua"
 )
 
-const m2paUplink = connectingUplink + "protocol = 'm2pa'\n"
+const (
+	m2paUplink = connectingUplink + "protocol = 'm2pa'\n"
+	m2uaUplink = connectingUplink + "protocol = 'm2ua'\n"
+)
 
 func TestALinkLeadsToTheOnlyServicePoint(t *testing.T) {
 	u := parse(t, Example+m2paUplink+"slc = 3\nm2pa.t7 = '2s'").Node.Uplinks[1]
@@ -26,6 +30,13 @@ func TestAnInterfaceGoesByNumberOrText(t *testing.T) {
 	}
 }
 
+func TestAnInterfaceRegistersAndAcknowledges(t *testing.T) {
+	u := parse(t, Example+m2uaUplink+"link_key = '10:11'\ndata_ack = true\ninfo = 'osaka'").Node.Uplinks[1]
+	if want := (ss7.Interface{ID: 1, Key: m2ua.Key{Terminal: 10, DataLink: 11}, Keyed: true, Acknowledged: true}); u.Interface != want || u.Options.Info != "osaka" {
+		t.Errorf("got %+v", u)
+	}
+}
+
 // Each case has one mistake, on the line that is marked.
 func TestMistakesInLinks(t *testing.T) {
 	second := strings.Replace(m2paUplink, "'b'", "'c'", 1)
@@ -36,6 +47,9 @@ func TestMistakesInLinks(t *testing.T) {
 		m2paUplink + "heartbeat = '1s' #!":                           `not "m2pa"`,
 		m2paUplink + "interface_id = 1 #!":                           `"m2ua", not "m2pa"`,
 		connectingUplink + "protocol = 'm2ua'\ninterface_id = '' #!": "printable ASCII",
+		m2uaUplink + "link_key = '1:65536' #!":                       "0 to 65535",
+		m2uaUplink + "link_key = '1:2'\ninterface_id = 3 #!":         "gateway's to choose",
+		m2paUplink + "data_ack = true #!":                            `"m2ua", not "m2pa"`,
 		m2paUplink + "slc = 16 #!":                                   "0 to 15",
 		m2paUplink + second + "slc = 0 #!":                           "is link 0 to point code 50262 already",
 		m2paUplink + second + "slc = 1\npriority = 1 #!":             "of the same link set has 0",

@@ -17,6 +17,7 @@ import (
 // linkTo makes the uplink a signalling link.
 func (u Uplink) linkTo(a Adaptation, adjacent mtp3.PointCode, code uint8) Uplink {
 	u.Adaptation, u.Adjacent, u.SLC, u.Interface = a, adjacent, code, Interface{ID: 1, Name: []string{"", "e1-16"}[code]}
+	u.Interface.Keyed, u.Interface.Acknowledged = code == 0, code == 0
 	u.Timers.T4Normal, u.Timers.T4Emergency = 200*time.Millisecond, 200*time.Millisecond
 	return u
 }
