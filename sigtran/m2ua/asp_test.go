@@ -169,6 +169,16 @@ func TestASP(t *testing.T) {
 			4s > recv 01000609 00000018 00010008 00000005 03030008 00000002
 			4s < report STATE IND, interface 5, remote processor recovered
 			4s < recovered`},
+		"a notification may name more of the server than we use": {ASPConfig{Interfaces: []InterfaceConfig{{ID: 1, Name: "B"}}}, `
+			0s > start
+			0s > connect
+			0s < send 01000301 00000008
+			0s > recv 01000304 00000008
+			0s < send 01000401 00000010 00030005 42000000
+			0s > recv 01000403 00000010 00030005 42000000
+			0s < send 01000602 00000010 00030005 42000000
+			1s > recv 01000001 00000020 000D0008 00020002 00030005 41000000 00030005 42000000
+			1s < out-of-service: m2ua: the ASP is not active at the gateway`},
 		"INFO String and ranges": {ASPConfig{Interfaces: []InterfaceConfig{{ID: 9}, {ID: 3}, {ID: 1}, {ID: 2}, {ID: 8}}}, `
 			0s > options A
 			0s > connect

@@ -13,9 +13,16 @@ const (
 // interfaces gathers those that m names, in any number of parameters (RFC 3331 §3.3.2.7). It stops just
 // past the limit.
 func (l *Link) interfaces(m Message) (named Words, err error) {
+	var unknown error
 	for tag, value := range m.Params() {
 		switch {
 		case len(named) > 4*MaxContexts:
+		case tag == TagInterfaceText && (m.Type == NTFY || m.Type == ASPIAAck): // may list a whole server, of which we use a part
+			if more, err := l.withName(named, value); err == nil {
+				named = more
+			} else {
+				unknown = err
+			}
 		case tag == TagInterfaceText:
 			named, err = l.withName(named, value)
 		case tag != TagInterface && tag != tagInterfaceRange:
@@ -31,6 +38,9 @@ func (l *Link) interfaces(m Message) (named Words, err error) {
 		if err != nil {
 			return nil, err
 		}
+	}
+	if named == nil {
+		return nil, unknown
 	}
 	if _, text := m.Param(TagInterfaceText); !text {
 		for id := range named.All() {
