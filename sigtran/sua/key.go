@@ -5,6 +5,7 @@ import (
 
 	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -32,17 +33,30 @@ func (k *Key) append(w *ua.Builder, appearance ua.Optional) {
 	a.append(w.Optional(tagAppearance, appearance), tagDestination)
 }
 
+// parse refuses what it cannot match on, as the key would otherwise take other traffic than was asked for.
 func (k *Key) parse(m ua.Message, v mtp3.Variant) keyed.Status {
 	r := reader{Message: m}
 	a := r.address(tagDestination, "Destination Address")
+	_, bySource := m.Param(tagSource)
+	_, byRange := m.Param(tagRange)
 	switch *k = (Key{a.PointCode, a.SSN}); {
+	case bySource || byRange: // either may stand without a destination
+		return keyed.UnsupportedField
 	case r.err != nil:
 		return keyed.InvalidKey
-	case a.Routing != OnPointCode:
+	case a.Routing != OnPointCode || a.Title.Format != sccp.NoTitle || masked(m):
 		return keyed.UnsupportedField
 	case !a.HasPointCode || a.PointCode > v.MaxPointCode():
 		return keyed.InvalidDestination
 	default:
 		return keyed.Registered
 	}
+}
+
+// masked reports whether a key's destination, which is well formed, is a range of point codes (§3.10.2.4).
+func masked(key ua.Message) bool {
+	address, _ := key.Param(tagDestination)
+	parts, _ := key.Nested(address[addressHeader:])
+	word, _ := parts.Word(tagPointCode)
+	return word.ID>>24 != 0
 }

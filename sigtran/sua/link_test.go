@@ -231,6 +231,10 @@ func TestAnASPRegisters(t *testing.T) {
 		4s < send 01000302 00000008`)
 }
 
+func TestAnSGPWithoutRegistrationRefusesTheType(t *testing.T) { // §4.4.1
+	play(t, in7(ua.SGP, mtp3.TTC), sgpActive+refusal(key(farKey), 0x04, "", "message type: REG REQ, but keys are not registered here"))
+}
+
 func TestAnSGPRegisters(t *testing.T) {
 	script := `
 		0s > recv 01000301 00000008
@@ -249,6 +253,10 @@ func TestAnSGPRegisters(t *testing.T) {
 		{"01030010 00020002 80020008 00000666", "point code 1638", keyed.PermissionDenied},
 		{"01030010 00030000 80050006 61000000", "point code 0", keyed.UnsupportedField},
 		{farKey + " 0102" + nearSSN, "point code 1110", keyed.UnsupportedField},
+		{"0102" + nearSSN, "point code 0", keyed.UnsupportedField},
+		{"01110034 0103" + nearSSN + "0103" + farSSN, "point code 0", keyed.UnsupportedField},
+		{"01030018 00020003 80020008 03000450 80030008 00000009", "point code 1104", keyed.UnsupportedField},
+		{"01030028 00020007 80010010 00000004 02000104 21000000 80020008 00000456 80030008 00000009", "point code 1110", keyed.UnsupportedField},
 		{farKey + " 010D0008 00000002", "point code 1110", keyed.InvalidAppearance},
 		{farKey + " 000B0008 00000004", "point code 1110", keyed.UnsupportedMode},
 	} {

@@ -38,6 +38,7 @@ const (
 	tagCause                ua.Tag = 0x0106
 	tagData                 ua.Tag = 0x010B
 	tagAppearance           ua.Tag = 0x010D
+	tagRange                ua.Tag = 0x0111
 	tagSMI                  ua.Tag = 0x0112
 	tagImportance           ua.Tag = 0x0113
 	tagPriority             ua.Tag = 0x0114

@@ -18,6 +18,8 @@ func (l *Link) deliver(now time.Time, m ua.Message) error {
 		return l.receiveManagement(now, m)
 	case class == ua.REGREQ.Class() && l.core.Registers():
 		return l.core.ReceiveKeys(now, m)
+	case class == ua.REGREQ.Class(): // §4.4.1, where M3UA refuses the class
+		return ua.UnsupportedType.Errorf("message type", "%v, but keys are not registered here", m.Type)
 	case class == ua.ERR.Class() || class == CLDT.Class() || class == ua.DUNA.Class():
 		return ua.UnsupportedType.Errorf("message type", "%v is not defined", m.Type)
 	case m.Type == core && l.cfg.Variant == mtp3.ITU:
