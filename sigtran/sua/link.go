@@ -6,6 +6,7 @@ import (
 	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -36,6 +37,9 @@ type Config struct {
 	Serves []mtp3.PointCode
 	// Status returns the state of one of Serves. Without it they are available.
 	Status func(pc mtp3.PointCode) mtp3.Status
+	// Allowed answers an audit of a subsystem of PointCode or of Serves. Without it, the user is given an SST
+	// for one of PointCode, and the others are allowed while their point is available.
+	Allowed func(e sccp.Entity) bool
 
 	// Send carries a message to the peer. It must not keep the slice or call the Link.
 	Send func(stream uint16, message []byte)

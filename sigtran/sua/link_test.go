@@ -9,6 +9,7 @@ import (
 	"github.com/spbridge/spbridge/sigtran/internal/keyed"
 	"github.com/spbridge/spbridge/sigtran/m3ua"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -171,8 +172,10 @@ func TestSubsystemsAtAnASP(t *testing.T) {
 		inCLDT  = rc7 + "01150008 00000000 0102" + nearMgr + "0103" + farMgr + "01160008 00000005 01140008 00000002 010B0009 "
 	)
 	for name, script := range map[string]string{
-		"SSP":                          "1s > recv" + message(ua.DUNA, about) + given + "05 0209560400",
-		"SSA":                          "1s > recv" + message(ua.DAVA, about) + given + "05 0109560400",
+		"SSP": "1s > recv" + message(ua.DUNA, about) + given + "05 0209560400",
+		"SSA": "1s > recv" + message(ua.DAVA, about) + given + "05 0109560400",
+		"SSCs of two points": "1s > recv" + message(ua.SCON, rc7+"0012000C 00000456 00000457 80030008 00000009 01180008 00000005") +
+			given + "06 060956040005\n" + given + "06 060957040005",
 		"SSC":                          "1s > recv" + message(ua.SCON, about+"01180008 00000005") + given + "06 060956040005",
 		"SOR":                          "1s > recv" + message(ua.DRST, about+"01120008 00000002") + given + "05 0409560400",
 		"SOG":                          "1s > recv" + message(ua.DRST, about) + given + "05 0509560400",
@@ -182,7 +185,7 @@ func TestSubsystemsAtAnASP(t *testing.T) {
 			message(CLDT, rc7+"01150008 00000000 0102"+farMgr+"0103"+nearMgr+"01160008 00000000 01140008 00000003 010B0009 0209560400 000000") +
 			given + "05 0209560400\n1s > transfer" + management + "05 0309560400\n1s < send" + message(CLDT, inCLDT+"0309560400 000000"),
 		"a range": refusal(message(ua.DUNA, rc7+"00120008 03000450 80030008 00000009"), ua.InvalidParameterValue, "",
-			"Affected Point Code: a DUNA with an SSN is about one point code of the ttc variant"),
+			"Affected Point Code: a DUNA with an SSN is about single point codes of the ttc variant"),
 	} {
 		t.Run(name, func(t *testing.T) { play(t, in7(ua.ASP, mtp3.TTC), aspActive+script) })
 	}
@@ -196,6 +199,16 @@ func TestSubsystemsAtAnSGP(t *testing.T) {
 		"2s > transfer"+management+"05 0108230100\n2s < send"+message(ua.DAVA, about(near))+
 		"3s > recv"+message(ua.DAUD, about(near+1))+"3s < send"+message(ua.DAVA, about(near+1))+
 		"3s > recv"+message(ua.DAUD, about(0x999))+"3s < send"+message(ua.DUNA, about(0x999)))
+}
+
+func TestEverySubsystemOfAnAuditIsAnswered(t *testing.T) { // §3.9.18, §4.5.3
+	about := func(pc, ssn int) string { return fmt.Sprintf(rc7+"00120008 %08X 80030008 %08X", pc, ssn) }
+	cfg := in7(ua.SGP, mtp3.TTC)
+	cfg.Allowed = func(e sccp.Entity) bool { return e.SSN == 8 && e.PointCode != near+1 }
+	play(t, cfg, sgpActive+
+		"1s > recv"+message(ua.DAUD, about(near, 9))+"1s < send"+message(ua.DUNA, about(near, 9))+
+		"2s > recv"+message(ua.DAUD, rc7+"00120010 00000123 00000124 00000999 80030008 00000008")+
+		"2s < send"+message(ua.DAVA, about(near, 8))+"2s < send"+message(ua.DUNA, about(near+1, 8))+"2s < send"+message(ua.DUNA, about(0x999, 8)))
 }
 
 func key(fields string) string {

@@ -78,35 +78,55 @@ func (l *Link) receiveManagement(now time.Time, m ua.Message) error {
 	case l.State() == ua.Down:
 		return ua.UnexpectedMessage.Errorf("message type", "%v before ASPUP", m.Type)
 	default:
-		return l.receiveSubsystem(now, &r, entries, ssn)
+		return l.receiveSubsystems(now, &r, entries, ssn)
 	}
 }
 
-// receiveSubsystem hands the user a message with an SSN as SCCP management.
-func (l *Link) receiveSubsystem(now time.Time, r *reader, entries ua.Words, ssn uint8) error {
-	s := subsystemState{format: format(slices.Index(counterparts, r.Type)), affected: sccp.Entity{PointCode: mtp3.PointCode(entries.First()), SSN: ssn}}
-	if len(entries) != 4 || s.affected.PointCode > l.cfg.Variant.MaxPointCode() {
-		return ua.InvalidParameterValue.Errorf("Affected Point Code", "a %v with an SSN is about one point code of the %v variant", r.Type, l.cfg.Variant)
-	}
-	t := mtp3.Transfer{OPC: cmp.Or(l.sender(r.Message), l.heard, s.affected.PointCode), DPC: l.cfg.PointCode, Priority: managementPriority}
-	data := []byte{byte(s.format), ssn, byte(s.affected.PointCode), byte(s.affected.PointCode >> 8), 0}
+// receiveSubsystems handles each point code of a message with an SSN (§3.9.18).
+func (l *Link) receiveSubsystems(now time.Time, r *reader, entries ua.Words, ssn uint8) error {
+	s := subsystemState{format: format(slices.Index(counterparts, r.Type))}
 	switch {
-	case s.format == sst && s.affected.PointCode != l.cfg.PointCode:
-		// Only its own SCCP knows more of a subsystem, and responds if traffic finds it prohibited.
-		if s.format = ssa; !l.core.Serves(s.affected.PointCode) {
-			s.format = ssp
-		}
-		l.asp.Tell(s.append(&l.out))
-		return nil
 	case s.format == ssc:
-		data = append(data, min(uint8(r.mandatory(tagCongestion, "Congestion Level")), maxRestriction))
-	case s.format == sor && r.optional(tagSMI).Present:
-		t.OPC = s.affected.PointCode
-	case s.format == sor:
-		data[0] = byte(sog)
+		s.level = min(uint8(r.mandatory(tagCongestion, "Congestion Level")), maxRestriction)
+	case s.format == sor && !r.optional(tagSMI).Present:
+		s.format = sog
 	}
-	if r.err == nil {
-		l.give(now, t, &sccp.Message{Type: sccp.UDT, Called: sccp.Address{SSN: managementSSN}, Calling: sccp.Address{SSN: managementSSN}, Data: data})
+	if r.err != nil {
+		return r.err
+	}
+	for entry := range entries.All() {
+		switch s.affected = (sccp.Entity{PointCode: mtp3.PointCode(entry), SSN: ssn}); {
+		case s.affected.PointCode > l.cfg.Variant.MaxPointCode(): // the rest of the list still counts
+			r.fail(ua.InvalidParameterValue.Errorf("Affected Point Code", "a %v with an SSN is about single point codes of the %v variant", r.Type, l.cfg.Variant))
+		case s.format == sst && (l.cfg.Allowed != nil || s.affected.PointCode != l.cfg.PointCode):
+			l.answerAudit(s.affected)
+		default:
+			l.giveState(now, s, l.sender(r.Message))
+		}
 	}
 	return r.err
+}
+
+// answerAudit reports a subsystem that is prohibited or unknown too, where an SST has no answer (§4.5.3).
+func (l *Link) answerAudit(e sccp.Entity) {
+	s := subsystemState{format: ssp, affected: e}
+	served := e.PointCode == l.cfg.PointCode || l.core.Serves(e.PointCode)
+	if served && (l.cfg.Allowed == nil || l.cfg.Allowed(e)) {
+		s.format = ssa
+	}
+	l.asp.Tell(s.append(&l.out))
+}
+
+// giveState hands the user SCCP management.
+func (l *Link) giveState(now time.Time, s subsystemState, sender mtp3.PointCode) {
+	pc := s.affected.PointCode
+	t := mtp3.Transfer{OPC: cmp.Or(sender, l.heard, pc), DPC: l.cfg.PointCode, Priority: managementPriority}
+	data := []byte{byte(s.format), s.affected.SSN, byte(pc), byte(pc >> 8), 0}
+	if s.format == ssc {
+		data = append(data, s.level)
+	}
+	if s.format == sor { // the grant goes to the point that asks
+		t.OPC = pc
+	}
+	l.give(now, t, &sccp.Message{Type: sccp.UDT, Called: sccp.Address{SSN: managementSSN}, Calling: sccp.Address{SSN: managementSSN}, Data: data})
 }
