@@ -113,6 +113,9 @@ func TestUnitdataOfAnASP(t *testing.T) {
 			"1s < transfer 456 to 123, SLS 5, priority 0: 09 81 030507 024208 024209 01BB",
 		"a segment with no hop count": "1s > recv" + message(CLDT, fromFar+"01170008 01010203 010B0005 BB000000") +
 			"1s < transfer 456 to 123, SLS 5, priority 0: 11 81 0F 04060809 024208 024209 01BB 1004 41030201 00",
+		"a segment of class 0 has class 1 in SCCP": "1s > recv" + message(CLDT, rc7+"01150008 00000000 0102"+farSSN+"0103"+nearSSN+
+			"01160008 00000005 01170008 81010203 010B0005 BB000000") +
+			"1s < transfer 456 to 123, SLS 5, priority 0: 11 01 0F 04060809 024208 024209 01BB 1004 81030201 00",
 		"a host and an IP address stand for the two ends": "1s > recv" + message(CLDT, rc7+"01150008 00000000"+
 			" 01020018 00040001 80040008 C0000201 80030008 00000009 01030018 00030001 80050006 61000000 80030008 00000008 01160008 00000000 010B0005 BB000000") +
 			"1s < transfer 456 to 123, SLS 0, priority 0: 09 00 030507 024208 024209 01BB",

@@ -12,6 +12,8 @@ import (
 
 const (
 	maxHops         = 15
+	maxPlan         = 0x0F
+	maxNature       = 0x7F
 	optionalPointer = 6 // its place in an XUDT or XUDTS
 )
 
@@ -24,6 +26,7 @@ func (u *Unitdata) SCCP() sccp.Message {
 	}
 	if u.Segmented && (!u.Segment.First || u.Segment.Remaining > 0) { // otherwise it is whole (§3.10.23)
 		m.Segmented, m.Segment = true, u.Segment
+		m.InSequence = !u.Returned // or a relay could let the segments overtake each other (Q.714 §4.1.1.1.2)
 	}
 	switch extended := m.Segmented || u.Hops != 0; {
 	case extended && u.Returned:
@@ -52,7 +55,20 @@ func (u *Unitdata) check(v mtp3.Variant) error {
 	if pc := max(u.Source.PointCode, u.Destination.PointCode); pc > v.MaxPointCode() {
 		return ua.InvalidParameterValue.Errorf("Point Code", "%d is too large for the %v variant", pc, v)
 	}
-	return nil
+	return cmp.Or(checkTitle(&u.Source.Title), checkTitle(&u.Destination.Title))
+}
+
+// checkTitle refuses a title that would be another once it was cut to SCCP's narrower fields (Q.713 §3.4.2.3).
+func checkTitle(t *sccp.Title) error {
+	hasNature := t.Format == sccp.TitleNature || t.Format == sccp.TitleTypePlanNature
+	switch {
+	case t.Format >= sccp.TitleTypePlan && t.NumberingPlan > maxPlan:
+		return ua.InvalidParameterValue.Errorf("Global Title", "numbering plan %d is too large for SCCP", t.NumberingPlan)
+	case hasNature && t.Nature > maxNature:
+		return ua.InvalidParameterValue.Errorf("Global Title", "nature of address %d is too large for SCCP", t.Nature)
+	default:
+		return nil
+	}
 }
 
 func (u *Unitdata) label() mtp3.Transfer {

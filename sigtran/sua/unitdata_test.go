@@ -69,6 +69,12 @@ func TestParseTransfer(t *testing.T) {
 	_, err = ParseTransfer(m, mtp3.ITU)
 	wiretest.Blames(t, err, "Point Code")
 
+	for _, fields := range []string{"02001104", "02000184"} { // a numbering plan of 17, and a nature of 132
+		m, _ = ua.Parse(wiretest.Hex(from("0018 00010004 80010010 00000004" + fields + "21000000")))
+		_, err = ParseTransfer(m, mtp3.ITU)
+		wiretest.Blames(t, err, "Global Title")
+	}
+
 	m, _ = ua.Parse(wiretest.Hex(message(CLDT, fromFar+"010B0130 BB*300")))
 	if _, err = ParseTransfer(m, mtp3.ITU); !errors.Is(err, sccp.ErrTooLong) {
 		t.Errorf("got %v", err)
