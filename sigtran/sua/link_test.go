@@ -127,6 +127,9 @@ func TestUnitdataOfAnASP(t *testing.T) {
 		"data beyond sixteen segments is returned": "1s > recv" + message(CLDT, fromFar+"010B0FA4 BB*4000") +
 			"1s < send" + message(CLDR, fmt.Sprintf(rc7+"01060008 0000010E"+toFar+"010B010F %X00", wiretest.Hex("BB*267"))) +
 			"1s < error: sua: Data: 4000 octets are more than SCCP can carry",
+		"a return is in the last of two contexts": "1s > recv" + message(CLDT, "00060008 00000000"+fromFar+"010B0FA4 BB*4000") +
+			"1s < send" + message(CLDR, fmt.Sprintf(rc7+"01060008 0000010E"+toFar+"010B010F %X00", wiretest.Hex("BB*267"))) +
+			"1s < error: sua: Data: 4000 octets are more than SCCP can carry",
 		"no data":   refusal(message(CLDT, fromFar), ua.MissingParameter, "", "Data: missing from the CLDT"),
 		"class 2":   refusal(message(CLDT, rc7+"01150008 00000002"), ua.InvalidParameterValue, "", "Protocol Class: 2 is not connectionless"),
 		"context 8": refusal(message(CLDT, "00060008 00000008"), ua.InvalidRoutingContext, "00060008 00000008", "Routing Context: 8 in the CLDT is not in use"),

@@ -59,7 +59,7 @@ func (l *Link) receiveUnitdata(now time.Time, m ua.Message) error {
 	if u.ReturnOnError {
 		u.Returned, u.Cause, u.Source, u.Destination = true, sccp.SegmentationFailure, u.Destination, u.Source
 		u.Data = u.Data[:min(len(u.Data), l.cfg.Variant.MaxData())]
-		l.reply(m, u.Append)
+		l.asp.Reply(l.context(m), t.SLS, u.Append(&l.out))
 	}
 	return layer.Errorf("Data", "%d octets are more than SCCP can carry", len(message.Data))
 }
@@ -77,10 +77,16 @@ func (l *Link) lastContext(m ua.Message) ua.Message {
 	return only
 }
 
+// context returns the one that m belongs to, or none. It overwrites the message in l.out.
+func (l *Link) context(m ua.Message) ua.Context {
+	context, _ := l.lastContext(m).Word(ua.TagRoutingContext)
+	return context
+}
+
 // sender returns the point code of the peer, for a message that names none.
 func (l *Link) sender(m ua.Message) mtp3.PointCode {
-	if context, _ := m.Word(ua.TagRoutingContext); l.cfg.Role == ua.SGP {
-		if s := l.pool.core.Find(context); s != nil && s.Key != nil {
+	if l.cfg.Role == ua.SGP {
+		if s := l.pool.core.Find(l.context(m)); s != nil && s.Key != nil {
 			return s.Key.DPC
 		}
 	}
@@ -110,19 +116,6 @@ func (l *Link) refuseConnection(m ua.Message) error {
 	if r.err != nil {
 		return r.err
 	}
-	l.reply(m, func(w *ua.Builder) *ua.Builder {
-		return w.Start(coref).Word(tagDestinationReference, reference).Word(tagCause, refusalCause|qosUnavailable)
-	})
+	l.asp.Reply(l.context(m), 0, l.out.Start(coref).Word(tagDestinationReference, reference).Word(tagCause, refusalCause|qosUnavailable))
 	return layer.Errorf("message type", "a connection is refused, as only the connectionless service is supported")
-}
-
-// reply answers traffic on this association and in its context, whatever server its sender belongs to.
-func (l *Link) reply(to ua.Message, build func(*ua.Builder) *ua.Builder) {
-	answer, _ := ua.Parse(build(new(ua.Builder)).Bytes())
-	context, _ := to.Word(ua.TagRoutingContext)
-	l.out.Start(answer.Type).Optional(ua.TagRoutingContext, context)
-	for tag, value := range answer.Params() {
-		l.out.Param(tag, value)
-	}
-	l.cfg.Send(bit[uint16](l.cfg.Streams > 1, 1), l.out.Bytes())
 }
