@@ -133,5 +133,5 @@ func isLAPB(b []byte) bool {
 	if err != nil || f.Address != lapb.AddressDTE && f.Address != lapb.AddressDCE {
 		return false
 	}
-	return f.Kind != lapb.I || len(b) >= 5 && (isGFI(b[2]) || isGFI(b[3]))
+	return f.Type != lapb.I || len(b) >= 5 && (isGFI(b[2]) || isGFI(b[3]))
 }

@@ -78,7 +78,7 @@ func directionByAddress(frame []byte) direction {
 	if f.Address != lapb.AddressDTE && f.Address != lapb.AddressDCE {
 		return unstated
 	}
-	switch f.Kind {
+	switch f.Type {
 	case lapb.I, lapb.SABM, lapb.SABME, lapb.DISC:
 		return sentIf(f.Address == lapb.AddressDCE)
 	case lapb.RR, lapb.RNR, lapb.REJ:

@@ -78,9 +78,9 @@ func (l *link) guessMode(b []byte) {
 // follow does as the receiver does, which discards an I frame that is out of sequence. Missed says that
 // the receiver has had frames that the capture has not.
 func (l *link) follow(f lapb.Frame, side uint8) (o order, missed bool) {
-	switch f.Kind {
+	switch f.Type {
 	case lapb.SABM, lapb.SABME:
-		*l = link{modeSeen: true, extended: f.Kind == lapb.SABME}
+		*l = link{modeSeen: true, extended: f.Type == lapb.SABME}
 		for i := range l.sent {
 			l.sent[i].known, l.sent[i].heard = true, true
 		}
@@ -134,16 +134,16 @@ func (d *Decoder) lapb(b []byte) error {
 		}
 	}
 	d.describeFrame(frame, o)
-	if frame.Kind != lapb.I || o == repeated {
+	if frame.Type != lapb.I || o == repeated {
 		return nil
 	}
 	return d.x25(frame.Info, o)
 }
 
 func (d *Decoder) describeFrame(frame lapb.Frame, o order) {
-	name, details := frame.Kind.String(), ""
+	name, details := frame.Type.String(), ""
 	f := group("lapb", text("type", key(name)), number("address", frame.Address), flag("pf", frame.PF))
-	switch frame.Kind {
+	switch frame.Type {
 	case lapb.I:
 		f.add(number("ns", frame.NS))
 		details = fmt.Sprintf(" ns=%d", frame.NS)

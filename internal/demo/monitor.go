@@ -50,10 +50,10 @@ func (m *monitor) observe(_ time.Time, f transport.Flow) transport.Watcher {
 
 func (m *monitor) frame(b []byte) (string, error) {
 	switch f, err := lapb.Parse(b, false); {
-	case err != nil || f.Kind == lapb.RR:
+	case err != nil || f.Type == lapb.RR:
 		return "", err
-	case f.Kind != lapb.I:
-		return "LAPB " + f.Kind.String(), nil
+	case f.Type != lapb.I:
+		return "LAPB " + f.Type.String(), nil
 	default:
 		return m.packet(f.Info)
 	}

@@ -13,7 +13,7 @@ func (a *association) checkRequest(p iua.Primitive) error {
 	case p.Type == iua.TEIQueryRequest || p.Type == iua.TEIStatusRequest:
 		return nil
 	case p.SAPI != iua.SAPIPacket:
-		return iua.UnrecognisedSAPI.Errorf("DLCI", "SAPI %d is not that of X.25", p.SAPI)
+		return iua.UnrecognizedSAPI.Errorf("DLCI", "SAPI %d is not that of X.25", p.SAPI)
 	case !slices.Contains(a.line.cfg.IUA.TEIs, p.TEI):
 		return iua.UnassignedTEI.Errorf("DLCI", "no terminal has TEI %d", p.TEI)
 	default:

@@ -29,8 +29,8 @@ var (
 // Config is what a Pair needs from its owner.
 type Config struct {
 	Delay time.Duration // one way
-	// Indicate tells the user of each end what happened, always from Advance. It may call the Pair and its ends.
-	Indicate [2]func(now time.Time, i mtp3.Indication)
+	// Notify tells the user of each end what happened, always from Advance. It may call the Pair and its ends.
+	Notify [2]func(now time.Time, i mtp3.Indication)
 }
 
 // Pair is both ends of a link. It is not safe for concurrent use.
@@ -59,7 +59,7 @@ type owed struct {
 func New(cfg Config) *Pair {
 	p := &Pair{cfg: cfg}
 	for n := range p.ends {
-		p.ends[n] = end{pair: p, far: &p.ends[1-n], indicate: cfg.Indicate[n], lastAcked: window, lastAccepted: window}
+		p.ends[n] = end{pair: p, far: &p.ends[1-n], indicate: cfg.Notify[n], lastAcked: window, lastAccepted: window}
 	}
 	return p
 }

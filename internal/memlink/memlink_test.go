@@ -62,7 +62,7 @@ func TestPair(t *testing.T) {
 func scripted() (*wiretest.Script, *Pair) {
 	s, cfg, names := wiretest.NewScript(), Config{Delay: time.Second}, []string{"a", "b"}
 	for n, name := range names {
-		cfg.Indicate[n] = func(_ time.Time, i mtp3.Indication) { s.Outputf("%s %s", name, show(i)) }
+		cfg.Notify[n] = func(_ time.Time, i mtp3.Indication) { s.Outputf("%s %s", name, show(i)) }
 	}
 	p := New(cfg)
 	s.Do("fail", p.Fail)
@@ -96,7 +96,7 @@ func show(i mtp3.Indication) string {
 func TestWithheldAcknowledgementsCloseTheWindow(t *testing.T) {
 	now, received := wiretest.Epoch, 0
 	count := func(_ time.Time, i mtp3.Indication) { received += len(i.Message) }
-	p := New(Config{Indicate: [2]func(time.Time, mtp3.Indication){count, count}})
+	p := New(Config{Notify: [2]func(time.Time, mtp3.Indication){count, count}})
 	far := p.Withholding(1).(*withholding)
 	far.Start(now, false)
 	p.End(0).Start(now, false)

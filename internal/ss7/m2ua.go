@@ -31,7 +31,7 @@ func (l *link) asASP() {
 		Variant:     u.node.cfg.Variant,
 		Register:    u.Interface.Keyed,
 		Acknowledge: u.Interface.Acknowledged,
-		Interfaces:  []m2ua.InterfaceConfig{{ID: u.Interface.ID, Name: u.Interface.Name, Key: u.Interface.Key, Indicate: l.indicate}},
+		Interfaces:  []m2ua.InterfaceConfig{{ID: u.Interface.ID, Name: u.Interface.Name, Key: u.Interface.Key, Notify: l.indicate}},
 	})
 	l.layer, l.level2, l.parts = asp.NewLink(l.m2ua()), asp.Interface(u.Interface.ID), []loop.Machine{asp}
 }
@@ -41,7 +41,7 @@ func (l *link) asGateway() {
 	u := l.association.uplink
 	var sgp *m2ua.SGP
 	terminal := func(now time.Time, i mtp3.Indication) { sgp.Indicate(now, u.Interface.ID, i) }
-	wire := memlink.New(memlink.Config{Indicate: [2]func(time.Time, mtp3.Indication){terminal, l.indicate}})
+	wire := memlink.New(memlink.Config{Notify: [2]func(time.Time, mtp3.Indication){terminal, l.indicate}})
 	offered := m2ua.TerminalConfig{ID: u.Interface.ID, Name: u.Interface.Name, TrafficMode: u.Options.TrafficMode, Link: wire.Withholding(0)}
 	if key := u.Interface.Key; u.Interface.Keyed {
 		offered.Key = &key
@@ -65,7 +65,7 @@ func (l *link) notify(now time.Time, e m2ua.Event) {
 	case m2ua.EventState:
 		a.report(now, report.Level(e.Err), "uplink "+e.State.String(), report.Cause(e.Err))
 		a.moved(now, l.State(), e.Err, a.receiving)
-	case m2ua.EventLoss:
+	case m2ua.EventLost:
 		a.report(now, slog.LevelWarn, "messages lost", report.Cause(e.Err))
 	case m2ua.EventClosed:
 		l.end(now, e.Err)

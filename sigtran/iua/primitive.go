@@ -89,8 +89,8 @@ func word(m ua.Message, tag ua.Tag, field string) (uint32, error) {
 	return ua.Words(value).First(), nil
 }
 
-// Build writes the message.
-func (p *Primitive) Build(w *ua.Builder) *ua.Builder {
+// Append starts the message in w.
+func (p *Primitive) Append(w *ua.Builder) *ua.Builder {
 	if w.Start(p.Type); p.InterfaceText != nil {
 		return p.finish(w.Param(ua.TagInterfaceText, p.InterfaceText))
 	}

@@ -49,10 +49,10 @@ func TestEveryPrimitiveBothWays(t *testing.T) {
 		if got, err := parse(b); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, %v", text, got, err)
 		}
-		wiretest.Equal(t, want.Build(&w).Bytes(), text)
+		wiretest.Equal(t, want.Append(&w).Bytes(), text)
 		wiretest.NoAllocs(t, func() {
 			p, _ := parse(b)
-			p.Build(&w)
+			p.Append(&w)
 		})
 	}
 }
@@ -89,7 +89,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil || len(b) > maxData {
 			return
 		}
-		if again, err := parse(p.Build(new(ua.Builder)).Bytes()); err != nil || !reflect.DeepEqual(again, p) {
+		if again, err := parse(p.Append(new(ua.Builder)).Bytes()); err != nil || !reflect.DeepEqual(again, p) {
 			t.Errorf("%+v came back as %+v, %v", p, again, err)
 		}
 	})

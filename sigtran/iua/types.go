@@ -115,6 +115,6 @@ func (r Reason) String() string {
 // What a gateway answers to a request for a data link that it does not have (§3.3.3.1).
 const (
 	UnassignedTEI    ua.ErrorCode = 0x0A
-	UnrecognisedSAPI ua.ErrorCode = 0x0B
+	UnrecognizedSAPI ua.ErrorCode = 0x0B
 	InvalidDataLink  ua.ErrorCode = 0x0C // the TEI and the SAPI do not go together
 )

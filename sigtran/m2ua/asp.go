@@ -14,8 +14,8 @@ type InterfaceConfig struct {
 	Name string // the identifier as text, of at most 255 octets; all of an ASP's have one, or none
 	Key  Key    // what registration asks for
 
-	// Indicate tells MTP3 what happened. It may call the Interface.
-	Indicate func(now time.Time, i mtp3.Indication)
+	// Notify tells MTP3 what happened. It may call the Interface.
+	Notify func(now time.Time, i mtp3.Indication)
 }
 
 // ASPConfig is what an ASP needs from its owner.

@@ -15,7 +15,7 @@ func Example() {
 	now := time.Now()
 	var asp *m2ua.ASP
 	var sgp *m2ua.SGP
-	line := memlink.New(memlink.Config{Indicate: [2]func(time.Time, mtp3.Indication){ // stands for a real level 2
+	line := memlink.New(memlink.Config{Notify: [2]func(time.Time, mtp3.Indication){ // stands for a real level 2
 		func(now time.Time, i mtp3.Indication) { sgp.Indicate(now, 1, i) },
 		func(_ time.Time, i mtp3.Indication) {
 			if i.Kind == mtp3.Received {
@@ -24,7 +24,7 @@ func Example() {
 		},
 	}})
 	sgp = m2ua.NewSGP(m2ua.SGPConfig{Terminals: []m2ua.TerminalConfig{{ID: 1, Name: "osaka", Link: line.End(0)}}})
-	asp = m2ua.NewASP(m2ua.ASPConfig{Interfaces: []m2ua.InterfaceConfig{{ID: 1, Name: "osaka", Indicate: func(now time.Time, i mtp3.Indication) {
+	asp = m2ua.NewASP(m2ua.ASPConfig{Interfaces: []m2ua.InterfaceConfig{{ID: 1, Name: "osaka", Notify: func(now time.Time, i mtp3.Indication) {
 		if i.Kind == mtp3.InService {
 			fmt.Println("ASP: in service")
 			_ = asp.Interface(1).Send(now, []byte("\x03hello"), 2)

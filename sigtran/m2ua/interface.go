@@ -196,7 +196,7 @@ func (i *Interface) flush(now time.Time) {
 	for len(i.owed) > 0 {
 		next := i.owed[0]
 		i.owed = i.owed[1:]
-		i.cfg.Indicate(now, next)
+		i.cfg.Notify(now, next)
 	}
 }
 

@@ -16,7 +16,7 @@ func (i *Interface) receive(now time.Time, m Message) error {
 		if m.Correlation.Present { // §3.3.1.2
 			i.send(Message{Type: DataAck, Correlation: m.Correlation})
 		}
-		i.cfg.Indicate(now, mtp3.Indication{Kind: mtp3.Received, Message: m.Data, Priority: m.Priority})
+		i.cfg.Notify(now, mtp3.Indication{Kind: mtp3.Received, Message: m.Data, Priority: m.Priority})
 	case DataAck:
 		i.acks.take(now, m.Correlation.ID)
 	case EstablishConfirm:
@@ -113,7 +113,7 @@ func (i *Interface) retrieved(now time.Time, m Message) error {
 			return ua.UnexpectedMessage.Errorf("message type", "%v, though no retrieval is under way", m.Type)
 		}
 		i.retrievalTimer = now.Add(answerTimeout)
-		i.cfg.Indicate(now, mtp3.Indication{Kind: mtp3.Retrieved, Message: m.Data, Priority: m.Priority})
+		i.cfg.Notify(now, mtp3.Indication{Kind: mtp3.Retrieved, Message: m.Data, Priority: m.Priority})
 	}
 	if m.Type == RetrievalComplete {
 		i.endRetrieval(now, nil)

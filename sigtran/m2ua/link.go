@@ -29,7 +29,7 @@ const (
 	EventClosed                       // close the association: after Stop, or because of Err
 	EventReport                       // an ASP has a Message that confirms a state, or indicates one or congestion
 	EventServer                       // an SGP's server for an Interface is in a new State; Err tells of lost traffic
-	EventLoss                         // an SGP may have lost traffic for an Interface's link, because of Err
+	EventLost                         // an SGP may have lost traffic for an Interface's link, because of Err
 	EventRemoved                      // an SGP has dropped an Interface that was provisioned, and stopped its link
 )
 

@@ -83,11 +83,11 @@ func (n *network) addLink(t *testing.T, v mtp3.Variant, code uint8, name string)
 		return func(now time.Time, i mtp3.Indication) { _ = n.links[side][code].Indicate(now, i) }
 	}
 	var sgp *SGP
-	line := memlink.New(memlink.Config{Delay: 5 * time.Millisecond, Indicate: [2]func(time.Time, mtp3.Indication){
+	line := memlink.New(memlink.Config{Delay: 5 * time.Millisecond, Notify: [2]func(time.Time, mtp3.Indication){
 		func(now time.Time, i mtp3.Indication) { sgp.Indicate(now, 5, i) }, up(1),
 	}})
 	sgp = NewSGP(SGPConfig{Variant: v, Recovery: n.recovery, Acknowledge: name != "", Terminals: []TerminalConfig{{ID: 5, Name: name, Key: &Key{}, Link: line.Withholding(0)}}})
-	asp := NewASP(ASPConfig{Variant: v, Recovery: n.recovery, Acknowledge: name != "", Register: name != "", Interfaces: []InterfaceConfig{{ID: 5, Indicate: up(0)}}})
+	asp := NewASP(ASPConfig{Variant: v, Recovery: n.recovery, Acknowledge: name != "", Register: name != "", Interfaces: []InterfaceConfig{{ID: 5, Notify: up(0)}}})
 	a := &association{t: t, now: &n.now}
 	n.connect[code] = func() {
 		a.ends = [2]*Link{asp.NewLink(a.config(1)), sgp.NewLink(a.config(0))}

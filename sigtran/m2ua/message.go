@@ -17,9 +17,9 @@ const (
 
 // Message is an MTP2 user adaptation message (§3.3.1). Its type says which fields count.
 type Message struct {
-	Type      ua.Type
-	Interface ua.Optional // the identifier, if it is a number
-	Name      []byte      // the identifier, if it is text
+	Type          ua.Type
+	Interface     ua.Optional // the identifier, if it is a number
+	InterfaceText []byte      // the identifier, if it is text
 
 	Data        []byte // the SIO and the SIF
 	TTC         bool   // Data is in Protocol Data 2, which has a Priority
@@ -40,7 +40,7 @@ type Message struct {
 func Parse(raw ua.Message) (Message, error) {
 	r := reader{raw: raw}
 	m := Message{Type: raw.Type, Interface: r.optional(ua.TagInterface)}
-	m.Name, _ = raw.Param(ua.TagInterfaceText)
+	m.InterfaceText, _ = raw.Param(ua.TagInterfaceText)
 	switch m.Type {
 	case EstablishRequest, EstablishConfirm, ReleaseRequest, ReleaseConfirm, ReleaseIndication:
 	case Data, RetrievalIndication, RetrievalComplete:
@@ -88,8 +88,8 @@ func (m *Message) parseData(raw ua.Message) error {
 
 // Append starts the message in w.
 func (m Message) Append(w *ua.Builder) *ua.Builder {
-	if w.Start(m.Type).Optional(ua.TagInterface, m.Interface); m.Name != nil {
-		w.Param(ua.TagInterfaceText, m.Name)
+	if w.Start(m.Type).Optional(ua.TagInterface, m.Interface); m.InterfaceText != nil {
+		w.Param(ua.TagInterfaceText, m.InterfaceText)
 	}
 	switch m.Type {
 	case Data, RetrievalIndication, RetrievalComplete:
@@ -131,7 +131,7 @@ func (m Message) String() string {
 		}
 	}
 	add(m.Interface.Present, ", interface %d", m.Interface.ID)
-	add(m.Name != nil, ", interface %q", m.Name)
+	add(m.InterfaceText != nil, ", interface %q", m.InterfaceText)
 	add(m.TTC, ", priority %d", m.Priority)
 	add(m.Correlation.Present, ", correlation %d", m.Correlation.ID)
 	add(m.Type == StateRequest || m.Type == StateConfirm, ", %v", m.State)

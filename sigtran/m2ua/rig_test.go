@@ -86,7 +86,7 @@ func scriptedASP(cfg ASPConfig) (*wiretest.Script, machines) {
 		cfg.Interfaces = []InterfaceConfig{{ID: 5}}
 	}
 	for n := range cfg.Interfaces {
-		cfg.Interfaces[n].Indicate = func(_ time.Time, i mtp3.Indication) { s.Outputf("%s", show(i)) }
+		cfg.Interfaces[n].Notify = func(_ time.Time, i mtp3.Indication) { s.Outputf("%s", show(i)) }
 	}
 	a := NewASP(cfg)
 	i := a.Interface(cfg.Interfaces[0].ID)

@@ -49,7 +49,7 @@ type SGPConfig struct {
 	// [ErrNoResources], and "permission denied" for any other error.
 	Provision func(now time.Time, id uint32, key Key) (mtp3.Level2, error)
 
-	// Notify, if set, is told EventServer, EventLoss and EventRemoved.
+	// Notify, if set, is told EventServer, EventLost and EventRemoved.
 	Notify func(now time.Time, e Event)
 }
 

@@ -120,7 +120,7 @@ func (t *terminal) drain(now time.Time) {
 }
 
 func (t *terminal) lose(now time.Time, cause error) {
-	t.sgp.notify(now, Event{Kind: EventLoss, Interface: t.cfg.ID, Err: cause})
+	t.sgp.notify(now, Event{Kind: EventLost, Interface: t.cfg.ID, Err: cause})
 }
 
 func (t *terminal) stop(now time.Time) {

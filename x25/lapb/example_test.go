@@ -16,7 +16,7 @@ func ExampleLink() {
 		Options: lapb.Options{DTE: true, T1: 3 * time.Second},
 		Send: func(frame []byte) {
 			f, _ := lapb.Parse(frame, false)
-			fmt.Printf("%v %v: % X\n", now.Sub(start), f.Kind, frame)
+			fmt.Printf("%v %v: % X\n", now.Sub(start), f.Type, frame)
 		},
 		Notify: func(_ time.Time, e lapb.Event) {
 			if e.Kind == lapb.EventUp {
@@ -29,7 +29,7 @@ func ExampleLink() {
 	now = link.Deadline() // nothing came, so the owner has slept until then
 	link.Advance(now)
 
-	ua := lapb.Frame{Address: lapb.AddressDCE, Kind: lapb.UA, PF: true}
+	ua := lapb.Frame{Address: lapb.AddressDCE, Type: lapb.UA, PF: true}
 	if err := link.Receive(now, ua.Append(nil, false)); err != nil {
 		log.Fatal(err)
 	}

@@ -14,35 +14,35 @@ const (
 	AddressDCE = 0x01 // B
 )
 
-// Kind is a frame's control field, without its numbers and its P/F bit (table 2-5).
-type Kind uint8
+// Type is a frame's control field, without its numbers and its P/F bit (table 2-5).
+type Type uint8
 
-// The kinds of frame.
+// The types of frame.
 const (
-	I     Kind = 0x00
-	RR    Kind = 0x01
-	RNR   Kind = 0x05
-	REJ   Kind = 0x09
-	SABM  Kind = 0x2F
-	SABME Kind = 0x6F
-	DISC  Kind = 0x43
-	DM    Kind = 0x0F
-	UA    Kind = 0x63
-	FRMR  Kind = 0x87
+	I     Type = 0x00
+	RR    Type = 0x01
+	RNR   Type = 0x05
+	REJ   Type = 0x09
+	SABM  Type = 0x2F
+	SABME Type = 0x6F
+	DISC  Type = 0x43
+	DM    Type = 0x0F
+	UA    Type = 0x63
+	FRMR  Type = 0x87
 )
 
-var kindNames = map[Kind]string{
+var typeNames = map[Type]string{
 	I: "I", RR: "RR", RNR: "RNR", REJ: "REJ", SABM: "SABM", SABME: "SABME", DISC: "DISC", DM: "DM", UA: "UA", FRMR: "FRMR",
 }
 
-func (k Kind) String() string {
-	if name, ok := kindNames[k]; ok {
+func (t Type) String() string {
+	if name, ok := typeNames[t]; ok {
 		return name
 	}
-	return fmt.Sprintf("control %02X", uint8(k))
+	return fmt.Sprintf("control %02X", uint8(t))
 }
 
-func (k Kind) unnumbered() bool { return k&3 == 3 }
+func (t Type) unnumbered() bool { return t&3 == 3 }
 
 const pollFinal = 0x10
 
@@ -57,7 +57,7 @@ const (
 // Frame is what lies between the flags, less the FCS.
 type Frame struct {
 	Address uint8
-	Kind    Kind
+	Type    Type
 	PF      bool // poll in a command, final in a response
 	NS, NR  uint8
 	Info    []byte
@@ -69,12 +69,12 @@ func (f *Frame) Append(b []byte, extended bool) []byte {
 	if f.PF {
 		pf = 1
 	}
-	control := byte(f.Kind)
-	if f.Kind == I {
+	control := byte(f.Type)
+	if f.Type == I {
 		control = f.NS << 1
 	}
 	switch b = append(b, f.Address); {
-	case f.Kind.unnumbered():
+	case f.Type.unnumbered():
 		b = append(b, control|pf*pollFinal)
 	case extended:
 		b = append(b, control, f.NR<<1|pf)
@@ -89,25 +89,25 @@ func Parse(b []byte, extended bool) (f Frame, err error) {
 	if len(b) < 2 {
 		return f, layer.Errorf("control", "missing from a frame of %d octets", len(b))
 	}
-	f = Frame{Address: b[0], Kind: Kind(b[1]), Info: b[2:]}
+	f = Frame{Address: b[0], Type: Type(b[1]), Info: b[2:]}
 	switch control := b[1]; {
-	case f.Kind.unnumbered():
-		f.Kind, f.PF = f.Kind&^pollFinal, control&pollFinal != 0
+	case f.Type.unnumbered():
+		f.Type, f.PF = f.Type&^pollFinal, control&pollFinal != 0
 	case !extended:
-		f.Kind, f.PF, f.NR = f.Kind&0x0F, control&pollFinal != 0, control>>5
+		f.Type, f.PF, f.NR = f.Type&0x0F, control&pollFinal != 0, control>>5
 	case len(b) < 3:
 		return f, layer.Errorf("control", "one octet, where modulo 128 has two")
 	default:
 		f.PF, f.NR, f.Info = b[2]&1 != 0, b[2]>>1, b[3:]
 	}
-	if f.Kind&1 == 0 {
-		f.Kind, f.NS = I, uint8(f.Kind)>>1
+	if f.Type&1 == 0 {
+		f.Type, f.NS = I, uint8(f.Type)>>1
 	}
 	switch {
-	case kindNames[f.Kind] == "":
+	case typeNames[f.Type] == "":
 		err = layer.Codef(rejectW, "control", "%02X is not defined", b[1])
-	case len(f.Info) > 0 && f.Kind != I && f.Kind != FRMR:
-		err = layer.Codef(rejectW|rejectX, "information field", "not permitted in %v", f.Kind)
+	case len(f.Info) > 0 && f.Type != I && f.Type != FRMR:
+		err = layer.Codef(rejectW|rejectX, "information field", "not permitted in %v", f.Type)
 	}
 	return f, err
 }

@@ -126,8 +126,8 @@ func (l *Link) Stopped() bool { return l.state == stopped }
 func (l *Link) Receive(now time.Time, frame []byte) error {
 	f, err := Parse(frame, l.cfg.Extended)
 	command := f.Address == l.ours
-	onlyCommand := f.Kind == I || f.Kind == SABM || f.Kind == SABME || f.Kind == DISC
-	onlyResponse := f.Kind == UA || f.Kind == DM || f.Kind == FRMR
+	onlyCommand := f.Type == I || f.Type == SABM || f.Type == SABME || f.Type == DISC
+	onlyResponse := f.Type == UA || f.Type == DM || f.Type == FRMR
 	switch {
 	case l.state == stopped:
 		return nil
@@ -136,13 +136,13 @@ func (l *Link) Receive(now time.Time, frame []byte) error {
 	case !command && f.Address != l.theirs:
 		return layer.Errorf("address", "%02X is neither A nor B", f.Address)
 	case command && onlyResponse || !command && onlyCommand:
-		return layer.Errorf("address", "%02X is wrong for %v; do both ends have the same role, or is the line looped?", f.Address, f.Kind)
+		return layer.Errorf("address", "%02X is wrong for %v; do both ends have the same role, or is the line looped?", f.Address, f.Type)
 	case l.state == connected:
 		l.t3 = now.Add(l.cfg.T3)
 	}
 	switch {
 	case err != nil:
-	case f.Kind.unnumbered():
+	case f.Type.unnumbered():
 		return l.receiveUnnumbered(now, &f)
 	case l.state == connected:
 		err = l.receiveNumbered(now, &f, command)
@@ -159,38 +159,38 @@ func (l *Link) Receive(now time.Time, frame []byte) error {
 
 func (l *Link) receiveUnnumbered(now time.Time, f *Frame) error {
 	switch up := l.state >= connected; {
-	case (f.Kind == SABM || f.Kind == SABME) && f.Kind != l.setMode():
+	case (f.Type == SABM || f.Type == SABME) && f.Type != l.setMode():
 		l.respond(DM, f.PF, nil)
-		err := layer.Errorf("control", "%v, but this end is set to modulo %d", f.Kind, int(l.cfg.mask())+1)
+		err := layer.Errorf("control", "%v, but this end is set to modulo %d", f.Type, int(l.cfg.mask())+1)
 		if up {
 			l.enter(now, disconnected, err)
 		}
 		return err
-	case f.Kind == l.setMode() && l.state == releasing: // different commands have crossed (§2.4.4.5.2)
+	case f.Type == l.setMode() && l.state == releasing: // different commands have crossed (§2.4.4.5.2)
 		l.respond(DM, f.PF, nil)
 		l.enter(now, stopped, nil)
-	case f.Kind == l.setMode(): // also when it has crossed our own (§2.4.4.5.1)
+	case f.Type == l.setMode(): // also when it has crossed our own (§2.4.4.5.1)
 		l.respond(UA, f.PF, nil)
 		l.enter(now, disconnected, errors.New("the peer reset the link"))
 		l.enter(now, connected, nil)
-	case f.Kind == DISC && l.state == releasing:
+	case f.Type == DISC && l.state == releasing:
 		l.respond(UA, f.PF, nil)
 		l.enter(now, stopped, nil)
-	case f.Kind == DISC && up:
+	case f.Type == DISC && up:
 		l.respond(UA, f.PF, nil)
 		l.enter(now, disconnected, errors.New("the peer disconnected"))
-	case f.Kind == DISC:
+	case f.Type == DISC:
 		l.respond(DM, f.PF, nil)
 		l.enter(now, disconnected, nil)
-	case l.state == releasing && f.Kind != FRMR && f.PF:
+	case l.state == releasing && f.Type != FRMR && f.PF:
 		l.enter(now, stopped, nil)
-	case l.state == settingUp && f.Kind == UA:
+	case l.state == settingUp && f.Type == UA:
 		l.enter(now, connected, nil)
-	case f.Kind == FRMR && up:
+	case f.Type == FRMR && up:
 		err := layer.Errorf("FRMR", "the peer rejected a frame of ours: %X", f.Info)
 		l.Start(now, err)
 		return err
-	case f.Kind == DM && (up || l.state == disconnected && !f.PF):
+	case f.Type == DM && (up || l.state == disconnected && !f.PF):
 		l.Start(now, errors.New("the peer says that it is disconnected"))
 	}
 	// A UA that is not awaited answers a SABM that crossed or was repeated. §2.4.6 allows a reset for it,
@@ -198,7 +198,7 @@ func (l *Link) receiveUnnumbered(now time.Time, f *Frame) error {
 	return nil
 }
 
-func (l *Link) setMode() Kind {
+func (l *Link) setMode() Type {
 	if l.cfg.Extended {
 		return SABME
 	}
@@ -214,7 +214,7 @@ func (l *Link) reject(now time.Time, frame []byte, f *Frame, cause error) {
 	switch reason := byte(wire.Code(cause)); {
 	case !l.cfg.Extended:
 		l.rejection = []byte{frame[1], l.vr<<5 | response<<4 | l.vs()<<1, reason}
-	case f.Kind.unnumbered():
+	case f.Type.unnumbered():
 		l.rejection = []byte{frame[1], 0, l.vs() << 1, l.vr<<1 | response, reason}
 	default:
 		l.rejection = []byte{frame[1], frame[2], l.vs() << 1, l.vr<<1 | response, reason}
@@ -257,9 +257,9 @@ func (l *Link) ask(now time.Time) {
 	l.t1 = now.Add(l.cfg.T1)
 	switch l.state {
 	case settingUp:
-		l.send(&Frame{Address: l.theirs, Kind: l.setMode(), PF: true})
+		l.send(&Frame{Address: l.theirs, Type: l.setMode(), PF: true})
 	case releasing:
-		l.send(&Frame{Address: l.theirs, Kind: DISC, PF: true})
+		l.send(&Frame{Address: l.theirs, Type: DISC, PF: true})
 	case rejecting:
 		l.respond(FRMR, false, l.rejection)
 	default: // the timer recovery condition (§2.4.5.9)
@@ -287,8 +287,8 @@ func (l *Link) enter(now time.Time, s state, cause error) {
 	}
 }
 
-func (l *Link) respond(k Kind, final bool, info []byte) {
-	l.send(&Frame{Address: l.ours, Kind: k, PF: final, Info: info})
+func (l *Link) respond(t Type, final bool, info []byte) {
+	l.send(&Frame{Address: l.ours, Type: t, PF: final, Info: info})
 }
 
 func (l *Link) send(f *Frame) {

@@ -29,9 +29,6 @@ func (l *Link) vs() uint8 { return (l.va + uint8(l.sent)) & l.cfg.mask() }
 // Ready reports whether a packet would leave at once.
 func (l *Link) Ready() bool { return l.mayTransmit() && l.sent == len(l.queue) }
 
-// Flushed reports whether the peer has acknowledged every packet.
-func (l *Link) Flushed() bool { return len(l.queue) == 0 }
-
 func (l *Link) mayTransmit() bool {
 	return l.state == connected && !l.peerBusy && !l.polling && l.sent < l.cfg.K
 }
@@ -61,7 +58,7 @@ func (l *Link) SetBusy(busy bool) {
 
 func (l *Link) transmit(now time.Time) {
 	for l.mayTransmit() && l.sent < len(l.queue) {
-		l.send(&Frame{Address: l.theirs, Kind: I, NS: l.vs(), NR: l.acknowledge(), Info: l.queue[l.sent]})
+		l.send(&Frame{Address: l.theirs, Type: I, NS: l.vs(), NR: l.acknowledge(), Info: l.queue[l.sent]})
 		l.sent++
 		l.everSent = max(l.everSent, l.sent)
 	}
@@ -78,12 +75,12 @@ func (l *Link) acknowledge() uint8 {
 }
 
 func (l *Link) supervise(command, pf bool) {
-	f := Frame{Address: l.ours, Kind: RR, PF: pf, NR: l.acknowledge()}
+	f := Frame{Address: l.ours, Type: RR, PF: pf, NR: l.acknowledge()}
 	if command {
 		f.Address = l.theirs
 	}
 	if l.busy {
-		f.Kind = RNR
+		f.Type = RNR
 	}
 	l.send(&f)
 }
@@ -98,7 +95,7 @@ func (l *Link) receiveNumbered(now time.Time, f *Frame, command bool) error {
 	}
 	wasReady := l.Ready()
 	l.release(acknowledged)
-	if f.Kind == I {
+	if f.Type == I {
 		l.receiveInformation(now, f)
 	} else {
 		l.receiveSupervisory(f, command)
@@ -128,13 +125,13 @@ func (l *Link) release(n int) {
 func (l *Link) receiveSupervisory(f *Frame, command bool) {
 	checkpoint := l.polling && !command && f.PF
 	wasBusy := l.peerBusy
-	l.peerBusy = f.Kind == RNR
+	l.peerBusy = f.Type == RNR
 	if command && f.PF {
 		l.supervise(false, true)
 	}
 	// What the peer has not got is sent again: after REJ (§2.4.5.6), at the answer to a poll (§2.4.5.9),
 	// and when it has been busy. During a poll the first and the last wait, so that it happens once.
-	if checkpoint || !l.polling && (f.Kind == REJ || wasBusy && !l.peerBusy) {
+	if checkpoint || !l.polling && (f.Type == REJ || wasBusy && !l.peerBusy) {
 		l.polling, l.sent, l.t1 = false, 0, time.Time{}
 	}
 	if checkpoint && (l.peerBusy || l.everSent == 0) { // otherwise a frame that never arrives must reach N2
@@ -151,7 +148,7 @@ func (l *Link) receiveInformation(now time.Time, f *Frame) {
 	switch {
 	case !taken && !l.busy && !l.rejected: // §2.4.5.4
 		l.rejected = true
-		l.send(&Frame{Address: l.ours, Kind: REJ, PF: f.PF, NR: l.acknowledge()})
+		l.send(&Frame{Address: l.ours, Type: REJ, PF: f.PF, NR: l.acknowledge()})
 	case f.PF:
 		l.supervise(false, true)
 	case 2*l.owed > l.cfg.K: // not sent here, so that an answer given at once can carry it
