@@ -22,7 +22,7 @@ import (
 
 // mtpNetwork runs signalling points without their user parts, in virtual time.
 type mtpNetwork struct {
-	*testing.T
+	testing.TB
 	loop   *loop.Loop
 	net    *memnet.Network
 	points []*mtpPoint
@@ -36,9 +36,9 @@ type mtpPoint struct {
 	told     []string
 }
 
-func newMTPNetwork(t *testing.T) *mtpNetwork {
+func newMTPNetwork(tb testing.TB) *mtpNetwork {
 	l := loop.NewVirtual(wiretest.Epoch)
-	return &mtpNetwork{T: t, loop: l, net: memnet.New(l)}
+	return &mtpNetwork{TB: tb, loop: l, net: memnet.New(l)}
 }
 
 func hostAddress(host int) string { return fmt.Sprintf("127.0.0.%d:2905", host) }
