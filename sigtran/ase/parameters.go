@@ -25,8 +25,8 @@ const constructed Tag = 0x2000
 
 // Valid reports whether t is a whole BER tag.
 func (t Tag) Valid() bool {
-	e, rest, err := ber.Next(ber.Append(nil, ber.Tag(t), nil))
-	return t != 0 && err == nil && e.Tag == ber.Tag(t) && len(rest) == 0
+	tag, _, rest, err := ber.Cut(ber.Append(nil, ber.Tag(t), nil))
+	return t != 0 && err == nil && tag == ber.Tag(t) && len(rest) == 0
 }
 
 // Parameter is one parameter of an operation, a result or an error.
@@ -63,15 +63,15 @@ type Parameters struct{ elements []byte }
 // Parse reads a component's parameter, which the result aliases: a SET, a SEQUENCE, one bare parameter,
 // or nothing.
 func Parse(b []byte) (Parameters, error) {
-	if e, rest, err := ber.Next(b); err == nil && len(rest) == 0 && (e.Tag == ber.Set || e.Tag == ber.Sequence) {
-		b = e.Content
+	if tag, content, rest, err := ber.Cut(b); err == nil && len(rest) == 0 && (tag == ber.Set || tag == ber.Sequence) {
+		b = content
 	}
 	for rest := b; len(rest) > 0; {
-		e, after, err := ber.Next(rest)
+		tag, _, after, err := ber.Cut(rest)
 		if err != nil {
-			return Parameters{}, layer.Errorf("parameters", "at tag %X, %v", uint32(e.Tag), err)
+			return Parameters{}, layer.Errorf("parameters", "at tag %X, %v", uint32(tag), err)
 		}
-		if e.Tag == ber.Tag(ApplicationTransfer|constructed) { // passing over it would lose the data unseen
+		if tag == ber.Tag(ApplicationTransfer|constructed) { // passing over it would lose the data unseen
 			return Parameters{}, layer.Errorf("Application Transfer", "constructed, where figure 4-49 has it primitive")
 		}
 		rest = after
@@ -83,8 +83,8 @@ func Parse(b []byte) (Parameters, error) {
 func (p Parameters) All() iter.Seq[Parameter] {
 	return func(yield func(Parameter) bool) {
 		for rest := p.elements; len(rest) > 0; {
-			var e ber.Element
-			if e, rest, _ = ber.Next(rest); !yield(Parameter{Tag(e.Tag), e.Content}) {
+			tag, value, after, _ := ber.Cut(rest)
+			if rest = after; !yield(Parameter{Tag(tag), value}) {
 				return
 			}
 		}

@@ -20,7 +20,7 @@ func (s integer) number(v Value) (int64, error) {
 }
 
 func (s integer) decode(content []byte) (Value, error) {
-	n, ok := ber.Element{Content: content}.Int()
+	n, ok := ber.Int(content)
 	if !ok {
 		return Value{}, checkSize(len(content), 1, 4, "octets")
 	}

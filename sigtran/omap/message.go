@@ -68,17 +68,17 @@ func (s *subject) parse(parameter []byte) (rest []byte, err error) {
 	}
 	r := ber.Reader{Rest: rest}
 	class, _ := r.Take(tagClass)
-	arc, ok := bytes.CutPrefix(class.Content, classPrefix)
+	arc, ok := bytes.CutPrefix(class, classPrefix)
 	if !ok || len(arc) != 1 || kind(arc[0]) > srvt {
-		return nil, layer.Errorf("object class", "%X is no routing table", class.Content)
+		return nil, layer.Errorf("object class", "%X is no routing table", class)
 	}
 	instance, _ := r.Take(tagInstance)
 	if s.kind = kind(arc[0]); s.kind == mrvt {
-		p, err := mrvt.parsePoint(instance.Content, "object instance")
+		p, err := mrvt.parsePoint(instance, "object instance")
 		s.destination = p.PointCode
 		return r.Rest, err
 	}
-	if s.title, err = sccp.ParseTitle(instance.Content); err != nil {
+	if s.title, err = sccp.ParseTitle(instance); err != nil {
 		return nil, layer.Errorf("object instance", "%v", err)
 	}
 	return r.Rest, nil

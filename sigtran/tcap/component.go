@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/sigtran/internal/ber"
@@ -121,11 +122,11 @@ func (c *Component) Append(b []byte) []byte {
 // ParseComponent reads the first component of a component portion, which it aliases. With an error it
 // still returns the type and the invoke id, as far as they can be derived.
 func ParseComponent(b []byte) (c Component, rest []byte, err error) {
-	e, rest, err := ber.Next(b)
+	_, content, rest, err := ber.Cut(b)
 	if len(b) > 0 {
 		c.Type = ComponentType(b[0])
 	}
-	r := ber.Reader{Rest: e.Content, Err: err}
+	r := ber.Reader{Rest: content, Err: err}
 	id, hasID := takeInvokeID(&r, ber.Integer)
 	c.InvokeID, c.NoID = id, !hasID
 	wrong := "invoke id"
@@ -155,8 +156,7 @@ func ParseComponent(b []byte) (c Component, rest []byte, err error) {
 
 func takeInvokeID(r *ber.Reader, tag ber.Tag) (int8, bool) {
 	before := r.Rest
-	e, _ := r.Take(tag)
-	id, ok := e.Int()
+	id, ok := r.TakeInt(tag)
 	if !ok || id < math.MinInt8 || id > math.MaxInt8 {
 		r.Rest = before
 		return 0, false
@@ -171,31 +171,28 @@ func (c *Component) parseOperation(r *ber.Reader) (wrong string) {
 		c.LinkedID, c.Linked = takeInvokeID(r, tagLinkedID)
 	case ResultLast, ResultNotLast:
 		result, _ := r.Take(ber.Sequence)
-		if len(result.Content) == 0 || len(r.Rest) > 0 {
+		if len(result) == 0 || len(r.Rest) > 0 {
 			return ""
 		}
-		r.Rest = result.Content
+		r.Rest = result
 	}
-	if global, ok := r.Take(ber.OID); ok {
-		c.Code.Global = global.Content
-	} else {
-		local, _ := r.Take(ber.Integer)
-		if c.Code.Local, ok = local.Int(); !ok {
+	var ok bool
+	if c.Code.Global, ok = r.Take(ber.OID); !ok {
+		if c.Code.Local, ok = r.TakeInt(ber.Integer); !ok {
 			return "code"
 		}
 	}
-	if len(r.Rest) > 0 && r.Err == nil {
-		var parameter ber.Element
-		parameter, r.Rest, r.Err = ber.Next(r.Rest)
-		c.Parameter = parameter.Whole
+	if b := r.Rest; len(b) > 0 && r.Err == nil {
+		_, _, r.Rest, r.Err = ber.Cut(b)
+		c.Parameter = slices.Clip(b[:len(b)-len(r.Rest)])
 	}
 	return ""
 }
 
 func (c *Component) parseProblem(r *ber.Reader) (wrong string) {
 	for kind := range problemNames {
-		e, found := r.Take(tagProblem + ber.Tag(kind))
-		if code, ok := e.Int(); ok && code >= 0 && code <= math.MaxUint8 {
+		content, found := r.Take(tagProblem + ber.Tag(kind))
+		if code, ok := ber.Int(content); ok && code >= 0 && code <= math.MaxUint8 {
 			c.Problem = Problem(kind<<8 | int(uint8(code)))
 			return ""
 		}

@@ -28,13 +28,13 @@ func ParseExternal(b []byte) (e External, rest []byte, err error) {
 	syntax, _ := r.Take(ber.OID)
 	r.Take(ber.Integer) // the indirect reference
 	r.Take(tagDescriptor)
-	value, after, err := ber.Next(r.Rest)
+	encoding, value, after, err := ber.Cut(r.Rest)
 	switch {
 	case err != nil || len(after) > 0:
-	case value.Tag == tagSingleType || value.Tag == tagOctetAligned:
-		return External{syntax.Content, value.Content}, outer.Rest, nil
-	case value.Tag == tagArbitrary && len(value.Content) > 0 && value.Content[0] == 0: // no unused bits
-		return External{syntax.Content, value.Content[1:]}, outer.Rest, nil
+	case encoding == tagSingleType || encoding == tagOctetAligned:
+		return External{syntax, value}, outer.Rest, nil
+	case encoding == tagArbitrary && len(value) > 0 && value[0] == 0: // no unused bits
+		return External{syntax, value[1:]}, outer.Rest, nil
 	}
 	return e, nil, layer.Errorf("user information", "is no EXTERNAL with one value in it")
 }

@@ -62,10 +62,10 @@ func (id TransactionID) append(b []byte, tag ber.Tag) []byte {
 }
 
 func takeID(r *ber.Reader, tag ber.Tag) (id TransactionID, found bool) {
-	e, found := r.Take(tag)
-	if len(e.Content) <= 4 {
-		id.Octets = uint8(len(e.Content))
-		for _, octet := range e.Content {
+	octets, found := r.Take(tag)
+	if len(octets) <= 4 {
+		id.Octets = uint8(len(octets))
+		for _, octet := range octets {
 			id.Value = id.Value<<8 | uint32(octet)
 		}
 	}
@@ -101,26 +101,24 @@ func (m *Message) Append(b []byte) []byte {
 // Parse reads a message, which aliases b. With an error it still returns the type and the transaction
 // ids as far as they can be derived, as the reaction depends on them (Q.774 §3.3.4).
 func Parse(b []byte) (m Message, err error) {
-	e, rest, err := ber.Next(b)
+	_, content, rest, err := ber.Cut(b)
 	if len(b) > 0 {
 		m.Type = Type(b[0])
 	}
-	r := ber.Reader{Rest: e.Content, Err: err}
+	r := ber.Reader{Rest: content, Err: err}
 	var hasOTID, hasDTID, hasCause bool
 	m.OTID, hasOTID = takeID(&r, tagOTID)
 	m.DTID, hasDTID = takeID(&r, tagDTID)
 	if m.Type == Abort {
-		var cause ber.Element
+		var cause []byte
 		cause, hasCause = r.Take(tagAbortCause)
-		if value, ok := cause.Int(); ok && value >= 0 && value <= maxWireCause {
+		if value, ok := ber.Int(cause); ok && value >= 0 && value <= maxWireCause {
 			m.Provider, m.Cause = true, AbortCause(value)
 		}
 	}
-	portion, _ := r.Take(tagDialogue)
-	m.Dialogue = portion.Content
+	m.Dialogue, _ = r.Take(tagDialogue)
 	if m.Type != Abort {
-		portion, _ = r.Take(tagComponents)
-		m.Components = portion.Content
+		m.Components, _ = r.Take(tagComponents)
 	}
 	needsOTID, needsDTID := m.Type == Begin || m.Type == Continue, m.Type != Begin && m.Type != Unidirectional
 	switch {

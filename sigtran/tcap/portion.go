@@ -100,24 +100,24 @@ func flag(set bool) int32 {
 // ParseDialoguePDU reads the contents of a dialogue portion, which the result aliases.
 func ParseDialoguePDU(b []byte) (p DialoguePDU, err error) {
 	external, _, _ := ParseExternal(b)
-	pdu, _, err := ber.Next(external.Value)
+	tag, fields, _, err := ber.Cut(external.Value)
 	switch structured := bytes.Equal(external.Syntax, structuredSyntax); {
 	case err != nil:
 		return p, layer.Errorf("dialogue portion", "is no EXTERNAL with one PDU in it")
-	case bytes.Equal(external.Syntax, unstructuredSyntax) && pdu.Tag == pduTags[AUDT]:
+	case bytes.Equal(external.Syntax, unstructuredSyntax) && tag == pduTags[AUDT]:
 		p.Type = AUDT
 	case !structured:
 		return p, layer.Errorf("dialogue portion", "abstract syntax %v is not that of TC", external.Syntax)
-	case pdu.Tag == pduTags[AARQ]:
+	case tag == pduTags[AARQ]:
 		p.Type = AARQ
-	case pdu.Tag == pduTags[AARE]:
+	case tag == pduTags[AARE]:
 		p.Type = AARE
-	case pdu.Tag == pduTags[ABRT]:
+	case tag == pduTags[ABRT]:
 		p.Type = ABRT
 	default:
-		return p, layer.Errorf("dialogue portion", "PDU %02X is not defined", uint32(pdu.Tag))
+		return p, layer.Errorf("dialogue portion", "PDU %02X is not defined", uint32(tag))
 	}
-	r := ber.Reader{Rest: pdu.Content}
+	r := ber.Reader{Rest: fields}
 	offered := p.Type == ABRT || takeVersion(&r)
 	wrong := p.parseFields(&r)
 	p.UserInfo = inside(&r, tagUserInfo).Rest
@@ -133,22 +133,20 @@ func ParseDialoguePDU(b []byte) (p DialoguePDU, err error) {
 // takeVersion reports whether version 1, the default, is among those offered.
 func takeVersion(r *ber.Reader) bool {
 	v, stated := r.Take(tagVersion)
-	return !stated || len(v.Content) > 1 && v.Content[1]&version1[1] != 0
+	return !stated || len(v) > 1 && v[1]&version1[1] != 0
 }
 
 // parseFields returns the name of a field that is wrong.
 func (p *DialoguePDU) parseFields(r *ber.Reader) (wrong string) {
 	if p.Type == ABRT {
-		e, _ := r.Take(tagAbortSource)
-		source, ok := e.Int()
+		source, ok := r.TakeInt(tagAbortSource)
 		if p.Provider = source != 0; !ok {
 			return "abort source"
 		}
 		return ""
 	}
 	wrapper := inside(r, tagContext)
-	context, _ := wrapper.Take(ber.OID)
-	if p.Context = context.Content; len(p.Context) == 0 {
+	if p.Context, _ = wrapper.Take(ber.OID); len(p.Context) == 0 {
 		return "application context name"
 	}
 	if p.Type != AARE {
@@ -168,12 +166,11 @@ func (p *DialoguePDU) parseFields(r *ber.Reader) (wrong string) {
 
 // inside returns a reader of the next element's contents, which is empty unless that has this tag.
 func inside(r *ber.Reader, tag ber.Tag) ber.Reader {
-	e, _ := r.Take(tag)
-	return ber.Reader{Rest: e.Content}
+	content, _ := r.Take(tag)
+	return ber.Reader{Rest: content}
 }
 
 func takeWrapped(r *ber.Reader, tag ber.Tag) (int32, bool) {
 	wrapper := inside(r, tag)
-	e, _ := wrapper.Take(ber.Integer)
-	return e.Int()
+	return wrapper.TakeInt(ber.Integer)
 }

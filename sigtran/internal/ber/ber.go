@@ -2,7 +2,10 @@
 // The standard library's encoding/asn1 takes only DER, and allocates.
 package ber
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 // Tag is an element's identifier octets, such as 0x30 or 0x9F31.
 type Tag uint32
@@ -37,12 +40,22 @@ type Element struct {
 	Whole   []byte // with tag and length
 }
 
-// Next reads the first element of b. Lengths may be padded or indefinite. If the element is cut short,
-// it is returned with the error, as far as it goes.
+// Next is Cut for those who keep the element.
 func Next(b []byte) (e Element, rest []byte, err error) {
+	e.Tag, e.Content, rest, err = Cut(b)
+	e.Whole = slices.Clip(b[:len(b)-len(rest)])
+	return e, rest, err
+}
+
+// Cut reads the first element of b. Lengths may be padded or indefinite. If the element is cut short,
+// it is returned with the error, as far as it goes.
+func Cut(b []byte) (tag Tag, content, rest []byte, err error) {
+	if end := shortForm(b); end > 0 {
+		return Tag(b[0]), b[2:end:end], b[end:], nil
+	}
 	tag, length, header, err := readHeader(b)
 	if err != nil {
-		return Element{Tag: tag}, nil, err
+		return tag, nil, nil, err
 	}
 	end := header + length
 	if length < 0 {
@@ -53,9 +66,18 @@ func Next(b []byte) (e Element, rest []byte, err error) {
 		err = errShort
 	}
 	if err != nil {
-		return Element{tag, b[header:], b}, nil, err
+		return tag, b[header:], nil, err
 	}
-	return Element{tag, b[header : header+length : header+length], b[:end:end]}, b[end:], nil
+	return tag, b[header : header+length : header+length], b[end:], nil
+}
+
+// shortForm returns the size of b's first element if that is whole and, like most, has one octet for its
+// tag and one for its length. Otherwise it returns 0.
+func shortForm(b []byte) int {
+	if len(b) < 2 || b[0]&longTag == longTag || b[1] >= indefinite || 2+int(b[1]) > len(b) {
+		return 0
+	}
+	return 2 + int(b[1])
 }
 
 // readHeader returns a length of -1 for the indefinite form, and at most one more than b could hold.
@@ -111,13 +133,13 @@ func measure(b []byte) (int, error) {
 	return 0, errShort
 }
 
-// Int reads the element as an INTEGER of up to 32 bits.
-func (e Element) Int() (value int32, ok bool) {
-	if len(e.Content) == 0 || len(e.Content) > 4 {
+// Int reads the contents of an INTEGER of up to 32 bits.
+func Int(content []byte) (value int32, ok bool) {
+	if len(content) == 0 || len(content) > 4 {
 		return 0, false
 	}
-	value = int32(int8(e.Content[0]))
-	for _, octet := range e.Content[1:] {
+	value = int32(int8(content[0]))
+	for _, octet := range content[1:] {
 		value = value<<8 | int32(octet)
 	}
 	return value, true
@@ -126,23 +148,29 @@ func (e Element) Int() (value int32, ok bool) {
 // Reader takes the elements of a constructed one in their order.
 type Reader struct {
 	Rest []byte
-	Err  error // the first that Next gave
+	Err  error // the first that Cut gave
 }
 
-// Take returns the next element if it has this tag.
-func (r *Reader) Take(tag Tag) (Element, bool) {
+// Take returns the contents of the next element if it has this tag.
+func (r *Reader) Take(tag Tag) (content []byte, found bool) {
 	if len(r.Rest) == 0 {
-		return Element{}, false
+		return nil, false
 	}
-	e, rest, err := Next(r.Rest)
+	next, content, rest, err := Cut(r.Rest)
 	if err != nil {
 		r.Rest, r.Err = nil, err
 	}
-	if err != nil || e.Tag != tag {
-		return Element{}, false
+	if err != nil || next != tag {
+		return nil, false
 	}
 	r.Rest = rest
-	return e, true
+	return content, true
+}
+
+// TakeInt is Take for an INTEGER. One that Int cannot read is passed over, and not found.
+func (r *Reader) TakeInt(tag Tag) (value int32, found bool) {
+	content, _ := r.Take(tag)
+	return Int(content)
 }
 
 // Open starts an element whose contents the caller appends. Close needs the returned mark.

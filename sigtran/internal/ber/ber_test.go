@@ -63,7 +63,7 @@ func TestIntegers(t *testing.T) {
 	} {
 		wiretest.Equal(t, AppendInt(nil, Integer, value), want)
 		e, _, _ := Next(wiretest.Hex(want))
-		if got, ok := e.Int(); !ok || got != value {
+		if got, ok := Int(e.Content); !ok || got != value {
 			t.Errorf("%s is read as %d", want, got)
 		}
 	}
