@@ -34,9 +34,7 @@ func run(args []string, stdout, stderr io.Writer) (status int) {
 		Action:                    needsCommand,
 		Commands: withUsageErrors(
 			demoCommand(), initCommand(), checkCommand(), runCommand(), portsCommand(), sendCommand(), journalCommand(),
-			decodeCommand(),
-			replayCommand(),
-			ss7Command(),
+			decodeCommand(), replayCommand(), ss7Command(), benchCommand(), benchPartCommand(),
 			statusCommand(), reloadCommand(), blockCommand(), unblockCommand(), clearCommand(), resetCommand(), captureCommand(),
 			&cli.Command{
 				Name: "sim", Usage: "play the terminal or the NSP, to commission one side before the other exists",

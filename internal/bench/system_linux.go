@@ -1,0 +1,27 @@
+package bench
+
+import (
+	"time"
+
+	"github.com/prometheus/procfs"
+	"golang.org/x/sys/unix"
+)
+
+// ownUsage takes the memory from /proc, as getrusage would count that of the parent at the fork.
+func ownUsage() (u usage) {
+	var cpu unix.Timespec
+	if unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &cpu) == nil {
+		u.CPU = time.Duration(cpu.Nano())
+	}
+	if self, err := procfs.Self(); err == nil {
+		status, _ := self.NewStatus() // which is zero after an error
+		u.PeakMemory = int64(status.VmHWM)
+	}
+	return u
+}
+
+// inMemory reports whether a folder is on a file system that no disk is behind.
+func inMemory(dir string) bool {
+	var fs unix.Statfs_t
+	return unix.Statfs(dir, &fs) == nil && (uint32(fs.Type) == unix.TMPFS_MAGIC || uint32(fs.Type) == unix.RAMFS_MAGIC)
+}
