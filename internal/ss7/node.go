@@ -90,6 +90,9 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 	n.tcapTimer = l.Watch(n.TCAP)
 	n.startTester()
 	n.onChange, n.onIdentity, n.idle = n.announce, n.startSCCP, func() bool { return n.TCAP.Len() == 0 }
+	n.allowed = func(e sccp.Entity) bool {
+		return n.sccp.Reaches(sccp.Address{PointCode: e.PointCode, SSN: e.SSN}) == nil
+	}
 	if err := n.start(n.receive, n.status); err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/spbridge/spbridge/internal/report"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/mtp3"
+	"github.com/spbridge/spbridge/sigtran/sccp"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -37,9 +38,10 @@ type routes struct {
 
 	onTransfer func(now time.Time, t mtp3.Transfer) error
 	onStatus   func(now time.Time, s mtp3.Status)
-	onChange   func()      // what is reached may have changed
-	onIdentity func()      // cfg has taken a new one
-	idle       func() bool // no answer is awaited
+	onChange   func()                   // what is reached may have changed
+	onIdentity func()                   // cfg has taken a new one
+	idle       func() bool              // no answer is awaited
+	allowed    func(e sccp.Entity) bool // the subsystem is in service
 
 	uplinks      []*uplink // those of the configuration, and then those that are being retired
 	destinations map[mtp3.PointCode]*destination

@@ -11,7 +11,7 @@ func (a *association) newSUA() router {
 	cfg := sua.Config{
 		Options: u.options(), Variant: own.Variant, Appearance: u.Appearance, Streams: a.conn.Streams(),
 		PointCode: own.PointCode, Peer: u.origin(), Network: own.Network,
-		Serves: []mtp3.PointCode{own.PointCode}, Destinations: own.pointCodes(),
+		Serves: []mtp3.PointCode{own.PointCode}, Destinations: own.pointCodes(), Allowed: u.node.allowed,
 		Send: a.send, Congested: a.congested, Notify: a.notify,
 	}
 	if u.Register {
