@@ -4,6 +4,7 @@
 package loop
 
 import (
+	"slices"
 	"sync"
 	"time"
 
@@ -16,6 +17,7 @@ type Loop struct {
 	now     time.Time
 	timers  deadline.Queue[*Timer]
 	touched []*Timer
+	output  []Flusher
 
 	clock *time.Timer // nil in virtual time
 	armed time.Time
@@ -69,6 +71,14 @@ func (l *Loop) Go(work func(), done func(now time.Time)) {
 	}()
 }
 
+// Flusher gathers output, so that all of a turn's leaves together.
+type Flusher interface {
+	Flush()
+}
+
+// FlushSoon flushes f once the turn has nothing else to do.
+func (l *Loop) FlushSoon(f Flusher) { l.output = append(l.output, f) }
+
 // Now returns the time of the present turn.
 func (l *Loop) Now() time.Time { return l.now }
 
@@ -81,11 +91,21 @@ func (l *Loop) settle() {
 		}
 		clear(l.touched)
 		l.touched = l.touched[:0]
-		t, due := l.timers.PopDue(l.now)
-		if !due {
+		if t, due := l.timers.PopDue(l.now); due {
+			t.Touch()
+			t.machine.Advance(l.now)
+		} else if !l.flush() {
 			return
 		}
-		t.Touch()
-		t.machine.Advance(l.now)
 	}
+}
+
+// flush reports whether there was anything to flush, which may have set a timer.
+func (l *Loop) flush() bool {
+	n := len(l.output)
+	for _, f := range l.output {
+		f.Flush()
+	}
+	l.output = slices.Delete(l.output, 0, n)
+	return n > 0
 }

@@ -44,6 +44,8 @@ type Sockets struct {
 	loop       *loop.Loop
 	log        *slog.Logger
 	goroutines sync.WaitGroup
+	poller     *poller // while it has connections
+	unpolled   bool    // lets tests see on Linux what other systems do
 }
 
 // NewSockets returns a network that calls back in turns of l.
@@ -132,9 +134,18 @@ func (n *Sockets) Dial(spec Spec, local, remote []string, done func(now time.Tim
 func (n *Sockets) handOver(s socket, spec Spec, wanted func() bool, to func(now time.Time, c Conn)) {
 	n.loop.Do(func(now time.Time) {
 		if wanted() {
-			to(now, &conn{socket: s, network: n, maxQueue: spec.MaxQueue})
+			to(now, n.join(s, spec))
 		} else {
 			_ = s.Close()
 		}
 	})
+}
+
+func (n *Sockets) join(s socket, spec Spec) Conn {
+	if tcp, ok := s.(*tcpSocket); ok && !n.unpolled {
+		if c, ok := n.polled(tcp, spec); ok {
+			return c
+		}
+	}
+	return &conn{socket: s, network: n, maxQueue: spec.MaxQueue}
 }

@@ -83,14 +83,20 @@ func (s *tcpSocket) read() (func(to func(uint16, []byte)) error, error) {
 }
 
 func (s *tcpSocket) splitInput(to func(uint16, []byte)) error {
-	for rest := s.input; ; {
-		n, message, err := s.split(rest, s.atEOF)
+	rest, err := splitAll(s.split, s.input, s.atEOF, to)
+	s.input = s.input[:copy(s.input, rest)]
+	return err
+}
+
+// splitAll delivers the whole messages of a stream, and returns what follows them.
+func splitAll(split bufio.SplitFunc, input []byte, atEOF bool, to func(uint16, []byte)) (rest []byte, _ error) {
+	for {
+		n, message, err := split(input, atEOF)
 		if n == 0 || err != nil {
-			s.input = s.input[:copy(s.input, rest)]
-			return err
+			return input, err
 		}
 		to(0, message)
-		rest = rest[n:]
+		input = input[n:]
 	}
 }
 
