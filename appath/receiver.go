@@ -1,7 +1,6 @@
 package appath
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"time"
 )
@@ -16,19 +15,19 @@ type Ticket struct {
 type content struct {
 	messageType Type
 	userClass   uint8
-	digest      [16]byte // of the data, so that a path need not keep up to 64 KiB of it
+	digest      [8]byte // of the data, so that a path need not keep up to 64 KiB of it
 }
 
 func contentOf(m *Message) content {
 	sum := sha256.Sum256(m.Data)
-	return content{m.Type, m.UserClass, [16]byte(sum[:])}
+	return content{m.Type, m.UserClass, [8]byte(sum[:])}
 }
 
 // receiver is a receive path (§3.6.4).
 type receiver struct {
+	serial   uint32
 	known    bool  // the counter can be vouched for
 	expected uint8 // the counter of the next request, and of the open one
-	serial   uint32
 
 	open    bool // the user owes a response to current
 	current content
@@ -36,7 +35,7 @@ type receiver struct {
 
 	stored   bool // response answered previous, whose counter was the one before expected
 	previous content
-	response []byte
+	response string
 }
 
 // receiveRequest makes the checks of §3.6.4 (3) that follow the S/R flag, in their order.
@@ -60,12 +59,12 @@ func (e *Endpoint) receiveRequest(now time.Time, m *Message) error {
 		e.cfg.Notify(now, Event{Kind: EventPending, Message: *m})
 	// With a later request open this is a straggler, which even a real NSP would have seen first.
 	case behind && r.stored && c == r.previous && (!e.cfg.ForwardDuplicates || r.open):
-		e.respond(now, m, 0, r.response)
+		e.respond(now, m, 0, []byte(r.response))
 		e.cfg.Notify(now, Event{Kind: EventReplayed, Message: *m})
 	default:
 		r.again = behind && r.stored && c == r.previous || same && r.again && c == r.current
 		if !same {
-			r.stored, r.response = false, nil
+			r.stored, r.response = false, ""
 		}
 		r.known, r.expected, r.open, r.current = true, m.Counter, true, c
 		r.serial++
@@ -108,7 +107,7 @@ func (e *Endpoint) Respond(now time.Time, t Ticket, data []byte) error {
 	}
 	request := Message{UserClass: r.current.userClass, Path: t.path, Counter: r.expected}
 	r.open, r.again, r.expected = false, false, next(r.expected)
-	r.stored, r.previous, r.response = true, r.current, bytes.Clone(data)
+	r.stored, r.previous, r.response = true, r.current, string(data)
 	e.respond(now, &request, 0, data)
 	return nil
 }
@@ -117,7 +116,7 @@ func (e *Endpoint) Respond(now time.Time, t Ticket, data []byte) error {
 // retransmission of that request is affected, since its counter still cannot be vouched for.
 func (e *Endpoint) Restore(request Message, response []byte) {
 	if r := &e.receivers[request.Path%pathsPerRole]; !r.known && !e.sendsOn(request.Path) {
-		r.expected, r.stored, r.previous, r.response = next(request.Counter), true, contentOf(&request), bytes.Clone(response)
+		r.expected, r.stored, r.previous, r.response = next(request.Counter), true, contentOf(&request), string(response)
 	}
 }
 

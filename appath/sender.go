@@ -31,13 +31,13 @@ const (
 type sender struct {
 	state   senderState
 	counter uint8
-	timer   time.Time
-	pending *pending
+	pending *pending // apart, as most paths of most nodes are free
 }
 
-// pending is a request that awaits its response.
+// pending is a request or a reset that awaits its response.
 type pending struct {
 	message Message
+	timer   time.Time
 	timeout time.Duration
 	retries int
 }
@@ -113,8 +113,8 @@ func (e *Endpoint) begin(now time.Time, path uint8, r *Request) {
 	s := &e.senders[path%pathsPerRole]
 	m := Message{UserClass: r.UserClass, Path: path, Counter: s.counter, Type: r.Type, Data: bytes.Clone(r.Data)}
 	e.enter(s, awaiting)
-	s.pending = &pending{m, r.Timeout, r.Retries}
-	e.transmit(now, s, &m, r.Timeout)
+	s.pending = &pending{message: m, timeout: r.Timeout, retries: r.Retries}
+	e.transmit(now, s.pending)
 }
 
 // Resume sends the resets that were held back. Call it when Config.Idle may have become true.
@@ -127,7 +127,8 @@ func (e *Endpoint) Resume(now time.Time) {
 		e.enter(s, resetting)
 		path := e.cfg.Role.firstPath() + uint8(i)
 		reset := Message{UserClass: e.cfg.UserClass, Path: path, Flags: e.cfg.ResetFlag, Counter: s.counter, Type: RSET}
-		e.transmit(now, s, &reset, resetInterval)
+		s.pending = &pending{message: reset, timeout: resetInterval}
+		e.transmit(now, s.pending)
 	}
 }
 
@@ -135,7 +136,7 @@ func (e *Endpoint) Resume(now time.Time) {
 // On a slow line a retransmission would otherwise queue behind it, and be performed a second time.
 func (e *Endpoint) Extend(now time.Time, path uint8) {
 	if s := &e.senders[path%pathsPerRole]; e.sendsOn(path) && s.state == awaiting {
-		s.timer = now.Add(s.pending.timeout)
+		s.pending.timer = now.Add(s.pending.timeout)
 	}
 }
 
@@ -177,13 +178,14 @@ func (e *Endpoint) Advance(now time.Time) {
 	e.wake = time.Time{}
 	for i := range e.senders {
 		switch s := &e.senders[i]; {
-		case !deadline.Due(now, s.timer):
-			e.wake = deadline.Earliest(e.wake, s.timer)
+		case s.pending == nil:
+		case !deadline.Due(now, s.pending.timer):
+			e.wake = deadline.Earliest(e.wake, s.pending.timer)
 		case s.state == resetting: // without end (§3.6.2 (2))
 			e.enter(s, resetDue)
 		case s.pending.retries > 0:
 			s.pending.retries--
-			e.transmit(now, s, &s.pending.message, s.pending.timeout)
+			e.transmit(now, s.pending)
 		default:
 			e.fail(now, s, free, ErrNoResponse)
 		}
@@ -191,10 +193,10 @@ func (e *Endpoint) Advance(now time.Time) {
 	e.Resume(now)
 }
 
-func (e *Endpoint) transmit(now time.Time, s *sender, m *Message, timeout time.Duration) {
-	s.timer = now.Add(timeout)
-	e.wake = deadline.Earliest(e.wake, s.timer)
-	e.send(now, m)
+func (e *Endpoint) transmit(now time.Time, p *pending) {
+	p.timer = now.Add(p.timeout)
+	e.wake = deadline.Earliest(e.wake, p.timer)
+	e.send(now, &p.message)
 }
 
 // fail moves the counter on, as every outcome that the user hears of does (§3.6.3 (2)).

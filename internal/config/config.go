@@ -137,7 +137,7 @@ func Parse(path string, content []byte) (*Config, error) {
 		return nil, s.hideToken().sorted()
 	}
 	r.Warnings = s.warnings.sorted()
-	return &r.Config, nil
+	return new(r.Config), nil // a copy, so that the tables can be freed
 }
 
 func (r *reader) readTrace() {

@@ -42,20 +42,8 @@ type Station struct {
 	calls   []*line.Call
 
 	arrival *line.Call // of the message in hand
-	routes  [256]route // by path
+	routes  routes
 }
-
-// route is the call that a path's last request travelled on, or that its response left on.
-type route struct {
-	call     *line.Call
-	counter  uint8 // of a request of ours
-	answered bool
-	end      uint64 // of our message among the call's
-	seen     uint64 // how far the call had got when a request of ours was last looked at
-}
-
-// inTransit reports whether our message may not have reached the peer yet.
-func (r *route) inTransit() bool { return r.call != nil && r.call.Delivered() < r.end }
 
 // New returns a station with no calls. The name is the peer's. It fills in cfg's Send and Idle.
 func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station {
@@ -63,8 +51,12 @@ func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station
 	notify := cfg.Notify
 	cfg.Send, cfg.Idle = s.send, func() bool { return slices.ContainsFunc(s.calls, (*line.Call).Idle) }
 	cfg.Notify = func(now time.Time, e appath.Event) {
-		if e.Kind == appath.EventRequest || e.Kind == appath.EventPending {
-			s.routes[e.Message.Path] = route{call: s.arrival}
+		switch e.Kind {
+		case appath.EventRequest, appath.EventPending:
+			s.routes.set(route{path: e.Message.Path, call: s.arrival})
+		case appath.EventResponse, appath.EventReady:
+			s.routes.forget(e.Message.Path)
+		default:
 		}
 		notify(now, e)
 	}
@@ -84,11 +76,12 @@ func (s *Station) Up() []*line.Call { return s.calls }
 
 // Unconfirmed returns the paths whose last response may not have reached the peer yet.
 func (s *Station) Unconfirmed() (paths []int) {
-	for path := range s.routes {
-		if r := &s.routes[path]; r.answered && r.inTransit() {
-			paths = append(paths, path)
+	for _, r := range s.routes {
+		if r.answered && r.inTransit() {
+			paths = append(paths, int(r.path))
 		}
 	}
+	slices.Sort(paths)
 	return paths
 }
 
@@ -138,24 +131,14 @@ func (s *Station) Notify(now time.Time, c *line.Call, e x25.Event) {
 		}
 	case x25.EventWritable:
 		s.regulate(c)
-		s.extend(now, c)
+		// A time-out runs only once its request is delivered, or the call stands still.
+		s.routes.follow(c, func(path uint8) { s.Extend(now, path) })
 		s.Resume(now)
 	case x25.EventReset:
 		s.report(now, slog.LevelWarn, "call reset", c, report.Cause(e.Err))
 	case x25.EventCleared:
 		s.Detach(now, c, e.Err)
 	default:
-	}
-}
-
-// extend lets the time-outs of our requests run only once they are delivered, or their call stands still.
-func (s *Station) extend(now time.Time, c *line.Call) {
-	delivered := c.Delivered()
-	for path := range s.routes {
-		if r := &s.routes[path]; r.call == c && !r.answered && r.seen < min(r.end, delivered) {
-			r.seen = delivered
-			s.Extend(now, uint8(path))
-		}
 	}
 }
 
@@ -171,11 +154,7 @@ func (s *Station) Detach(now time.Time, c *line.Call, cause error) {
 		return
 	}
 	s.calls = slices.Delete(s.calls, i, i+1)
-	for path := range s.routes {
-		if s.routes[path].call == c {
-			s.routes[path] = route{}
-		}
-	}
+	s.routes = slices.DeleteFunc(s.routes, func(r route) bool { return r.call == c })
 	fault := cause
 	if asked, ok := errors.AsType[*x25.PeerError](cause); ok && *asked == (x25.PeerError{Type: x25.ClearRequest}) {
 		fault = nil
@@ -196,7 +175,7 @@ func (s *Station) lose(now time.Time, cause error) {
 func (s *Station) send(now time.Time, path uint8, message []byte) {
 	s.timer.Touch()
 	m, _ := appath.Parse(message)
-	r := &s.routes[path]
+	r := s.routes.of(path)
 	c := r.call
 	// A reset is answered behind a response that it could overtake, lest the peer take that for the
 	// answer to a later request with the same counter.
@@ -221,7 +200,7 @@ func (s *Station) send(now time.Time, path uint8, message []byte) {
 			}
 		})
 	} else if end := s.post(now, c, message); !m.Flags.IsResponse() || m.Flags == appath.FlagResponse {
-		*r = route{call: c, counter: m.Counter, answered: m.Flags.IsResponse(), end: end, seen: c.Delivered()}
+		s.routes.set(route{path: path, call: c, counter: m.Counter, answered: m.Flags.IsResponse(), end: end, seen: c.Delivered()})
 	}
 }
 
