@@ -110,9 +110,9 @@ func TestMessagesAndAcknowledgements(t *testing.T) {
 		2s > recv 10 01 24 01
 		2s < message 01
 		3s < send 10 01 61          # nothing to ride on
-		4s > recv 50 01 26 02       # the D bit does not wait
+		4s > recv 50 01 26 02       # the D bit waits only a moment
 		4s < message 02
-		4s < send 10 01 81
+		4.005s < send 10 01 81
 		5s > qualified 03
 		5s < send 90 01 82 03`)
 }

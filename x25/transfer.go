@@ -6,6 +6,10 @@ import (
 	"github.com/spbridge/spbridge/internal/deadline"
 )
 
+// promptAck is the longest that the acknowledgement of a D bit waits for data to ride on, as its sender may be
+// waiting for it (§4.3.3).
+const promptAck = 5 * time.Millisecond
+
 // flow is the state of data transfer (§4.4), all of which a reset discards.
 type flow struct {
 	out       outbox
@@ -139,8 +143,10 @@ func (c *Call) scheduleAcknowledgement(now time.Time, d bool) {
 	f := &c.flow
 	switch owed := int(c.sequence(f.expected - f.confirmed)); {
 	case f.busy:
-	case d || 2*owed >= c.sizes.receiveWindow:
+	case 2*owed >= c.sizes.receiveWindow:
 		f.ackTimer = now
+	case d:
+		f.ackTimer = deadline.Earliest(f.ackTimer, now.Add(min(c.cfg.AckDelay, promptAck)))
 	case f.ackTimer.IsZero():
 		f.ackTimer = now.Add(c.cfg.AckDelay)
 	}
