@@ -36,6 +36,7 @@ const (
 // Gateway is what the console shows and acts on. It is called within turns of the loop.
 type Gateway interface {
 	Snapshot(now time.Time) status.Snapshot
+	Pulse(now time.Time) status.Pulse
 	Paths(name string) ([]status.Path, error)
 	Act(now time.Time, a status.Action) error
 }

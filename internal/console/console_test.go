@@ -92,18 +92,15 @@ events_total{detail="x25: �",event="bad input",peer="xot"} 4
 }
 
 func TestHistoryShowsEachStepAlone(t *testing.T) {
-	terminal := func(name string, results, errors uint64) status.Terminal {
-		return status.Terminal{Name: name, Transactions: map[string]uint64{"result": results, "error": errors}, Failures: errors}
-	}
 	var h history
-	s := status.Snapshot{Time: time.Unix(0, 0), Terminals: []status.Terminal{terminal("a", 10, 1), terminal("removed", 1000, 0)}}
+	s := status.Pulse{Time: time.Unix(0, 0), Failures: 1}
 	s.Latency.Add(time.Minute)
-	h.add(&s)
-	s.Time, s.Terminals = time.Unix(2, 0), []status.Terminal{terminal("a", 100, 5), terminal("added", 6, 0)}
+	h.add(s)
+	s.Time, s.Failures = time.Unix(2, 0), 5
 	s.Latency.Counts[4] += 100 // from 5 to 10 ms
-	h.add(&s)
+	h.add(s)
 	s.Time = time.Unix(4, 0)
-	h.add(&s)
+	h.add(s)
 	if p := h.points[0]; p.Rate != 50 || p.Failures != 2 || math.Abs(p.P50-.0075) > 1e-9 || math.Abs(p.P99-.00995) > 1e-9 {
 		t.Errorf("got %+v", p)
 	}

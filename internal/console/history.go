@@ -26,22 +26,16 @@ type point struct {
 	P99      float64   `json:"p99,omitzero"`
 }
 
-type totals struct{ all, failed uint64 }
-
 type history struct {
 	mu     sync.Mutex
 	points []point
-
-	// At the last step.
-	time    time.Time
-	totals  map[string]totals // by terminal, as a reload may take one away
-	latency status.Histogram
+	last   status.Pulse
 }
 
 func (a *API) keepHistory(ctx context.Context) {
 	for tick := time.Tick(historyStep); ; {
-		if s, err := a.Snapshot(); err == nil {
-			a.history.add(s)
+		if p, err := a.Pulse(); err == nil {
+			a.history.add(p)
 		}
 		select {
 		case <-tick:
@@ -51,48 +45,25 @@ func (a *API) keepHistory(ctx context.Context) {
 	}
 }
 
-func (h *history) add(s *status.Snapshot) {
+func (h *history) add(p status.Pulse) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	var step totals
-	current := make(map[string]totals, len(s.Terminals))
-	for i := range s.Terminals {
-		t := &s.Terminals[i]
-		now, before := totals{failed: t.Failures}, h.totals[t.Name]
-		for _, n := range t.Transactions {
-			now.all += n
-		}
-		current[t.Name] = now
-		step.all += growth(before.all, now.all)
-		step.failed += growth(before.failed, now.failed)
-	}
-	if seconds := s.Time.Sub(h.time).Seconds(); !h.time.IsZero() && seconds > 0 {
+	if seconds := p.Time.Sub(h.last.Time).Seconds(); !h.last.Time.IsZero() && seconds > 0 {
 		var took status.Histogram
-		for i, n := range s.Latency.Counts {
-			took.Counts[i] = growth(h.latency.Counts[i], n)
+		for i, n := range p.Latency.Counts {
+			took.Counts[i] = n - h.last.Latency.Counts[i]
 		}
 		h.points = append(h.points[max(len(h.points)+1-maxPoints, 0):], point{
-			Time: s.Time, Rate: float64(step.all) / seconds, Failures: float64(step.failed) / seconds, Open: s.Open,
+			Time: p.Time, Rate: float64(took.Total()) / seconds, Failures: float64(p.Failures-h.last.Failures) / seconds, Open: p.Open,
 			P50: quantile(&took, .5), P95: quantile(&took, .95), P99: quantile(&took, .99),
 		})
 	}
-	h.time, h.totals, h.latency = s.Time, current, s.Latency
-}
-
-// growth takes a counter that has fallen to have started again.
-func growth(before, now uint64) uint64 {
-	if now < before {
-		return now
-	}
-	return now - before
+	h.last = p
 }
 
 // quantile interpolates within a bucket, as Prometheus does. It is zero for an empty histogram.
 func quantile(h *status.Histogram, q float64) float64 {
-	var total uint64
-	for _, n := range h.Counts {
-		total += n
-	}
+	total := h.Total()
 	if total == 0 {
 		return 0
 	}

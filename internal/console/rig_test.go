@@ -60,6 +60,8 @@ func (r *rig) logged() string {
 	return r.log.String()
 }
 
+func (rigGateway) Pulse(now time.Time) status.Pulse { return status.Pulse{Time: now} }
+
 func (rigGateway) Snapshot(now time.Time) status.Snapshot {
 	s := status.Snapshot{
 		Time: now, Health: status.Degraded,

@@ -74,6 +74,12 @@ func (a *API) Snapshot() (s *status.Snapshot, err error) {
 	return s, err
 }
 
+// Pulse returns the gateway's totals, or an error if its loop is stuck.
+func (a *API) Pulse() (p status.Pulse, err error) {
+	err = a.turn(func(now time.Time) { p = a.cfg.Gateway.Pulse(now) })
+	return p, err
+}
+
 func complete(s *status.Snapshot) {
 	s.Version = version.String()
 	s.Alarms, s.Lines, s.Terminals = orEmpty(s.Alarms), orEmpty(s.Lines), orEmpty(s.Terminals)

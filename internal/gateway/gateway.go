@@ -46,8 +46,8 @@ type Gateway struct {
 	byAddress map[x25.Address]*peer
 	byCircuit map[config.Circuit]*peer
 
-	calls   uint64 // so far
-	latency status.Histogram
+	calls, failures uint64 // so far
+	latency         status.Histogram
 }
 
 // Start opens the lines, and brings the uplinks up. With a nil store there is no journal.

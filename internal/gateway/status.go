@@ -15,8 +15,8 @@ func (g *Gateway) Snapshot(now time.Time) status.Snapshot {
 	s := status.Snapshot{
 		Time: now, Started: g.started, Journal: g.journalCondition, Latency: g.latency, Uplinks: g.node.Uplinks(),
 		Node:   status.Node{Variant: g.cfg.Node.Variant.String(), PointCode: uint32(g.cfg.Node.PointCode)},
-		Alarms: []status.Alarm{}, Lines: []status.Line{}, Terminals: []status.Terminal{}, ServicePoints: []status.ServicePoint{},
-		Counters: []status.Counter{},
+		Alarms: []status.Alarm{}, Lines: []status.Line{}, ServicePoints: []status.ServicePoint{}, Counters: []status.Counter{},
+		Terminals: make([]status.Terminal, 0, len(g.listed)),
 	}
 	for _, a := range g.log.Alarms() {
 		s.Alarms = append(s.Alarms, status.Alarm{Name: a.Event, Peer: a.Peer, Since: a.Since, Cause: a.Cause})
@@ -48,6 +48,15 @@ func (g *Gateway) Snapshot(now time.Time) status.Snapshot {
 		s.Health, s.Ready, s.Summary = status.Down, false, "The gateway is stopping."
 	}
 	return s
+}
+
+// Pulse returns the totals of all peers.
+func (g *Gateway) Pulse(now time.Time) status.Pulse {
+	pulse := status.Pulse{Time: now, Latency: g.latency, Failures: g.failures}
+	for _, p := range g.opened {
+		pulse.Open += p.bridge.Open()
+	}
+	return pulse
 }
 
 func (p *peer) status() status.Terminal {

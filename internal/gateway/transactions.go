@@ -48,6 +48,7 @@ func (p *peer) notify(now time.Time, e appath.Event) {
 func (p *peer) done(now time.Time, tr *bridge.Transaction) {
 	if p.outcomes[tr.Outcome.String()]++; tr.Outcome.Failed() {
 		p.failures++
+		p.gateway.failures++
 	}
 	if bridge.TellsState(tr.Request.Type) && !tr.Inbound {
 		p.reported = tr.Request.Type.String()

@@ -11,8 +11,13 @@ import (
 	"github.com/spbridge/spbridge/internal/screen"
 )
 
-// statusInterval is how often systemd's line of status is brought up to date.
-const statusInterval = 2 * time.Second
+const (
+	// statusInterval is how often systemd's line of status is brought up to date.
+	statusInterval = 2 * time.Second
+	// statusReuse is how many times longer that line stands than it took to make, which tells only with
+	// thousands of terminals.
+	statusReuse = 1000
+)
 
 // systemd is the service manager. The zero value is none.
 type systemd struct {
@@ -38,7 +43,7 @@ func (m systemd) reloading() {
 	m.notify(daemon.SdNotifyReloading + "\n" + daemon.SdNotifyMonotonicUsec())
 }
 
-// attend feeds the watchdog each time that the loop has made a snapshot, and so never while it is stuck.
+// attend feeds the watchdog each time that the loop has turned, and so never while it is stuck.
 func (m systemd) attend(ctx context.Context, api *console.API) {
 	if !m.present {
 		return
@@ -47,15 +52,17 @@ func (m systemd) attend(ctx context.Context, api *console.API) {
 	if m.watchdog > 0 {
 		interval = min(interval, m.watchdog/3)
 	}
+	var stale time.Time
 	for tick := time.Tick(interval); ; {
-		if s, err := api.Snapshot(); err == nil {
-			if m.watchdog > 0 {
-				m.notify(daemon.SdNotifyWatchdog)
-			}
-			if s.Summary != shown {
+		if _, err := api.Pulse(); err == nil && m.watchdog > 0 {
+			m.notify(daemon.SdNotifyWatchdog)
+		}
+		if start := time.Now(); start.After(stale) {
+			if s, err := api.Snapshot(); err == nil && s.Summary != shown {
 				shown = s.Summary
 				m.notify("STATUS=" + screen.Printable(shown))
 			}
+			stale = start.Add(min(statusReuse*time.Since(start), time.Minute))
 		}
 		select {
 		case <-tick:

@@ -20,3 +20,11 @@ func (h *Histogram) Add(d time.Duration) {
 	h.Counts[i]++
 	h.Sum += d.Seconds()
 }
+
+// Total returns how many have been counted.
+func (h *Histogram) Total() (total uint64) {
+	for _, n := range h.Counts {
+		total += n
+	}
+	return total
+}
