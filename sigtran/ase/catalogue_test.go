@@ -225,7 +225,7 @@ func TestEveryNameLeadsBack(t *testing.T) {
 			}
 		}
 		for _, e := range op.Errors {
-			if op.Part.ErrorNamed(e.Name) != e || op.Part.Error(e.Code) != e {
+			if op.Part.Error(e.Code) != e {
 				t.Errorf("%s of %s is not found", e.Name, op.Name)
 			}
 		}
@@ -237,7 +237,7 @@ func TestEveryNameLeadsBack(t *testing.T) {
 			}
 		}
 	}
-	if _, ok := OperationNamed("ccbs_request"); ok || UUI.ErrorNamed("") != nil {
+	if _, ok := OperationNamed("ccbs_request"); ok {
 		t.Error("found what is not there")
 	}
 }

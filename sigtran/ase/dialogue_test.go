@@ -71,7 +71,8 @@ func (x *exchange) prepare(verb, arg string) (err error) {
 	case "result":
 		c, err = OperationTypeNamed(words[1]).Result(id, parameters, Set)
 	default:
-		c, err = x.invoked[id].Failure(id, x.part.ErrorNamed(words[1]), parameters, Set)
+		named := first(errorTypes[x.part], func(e *ErrorType) bool { return isCalled(words[1], e.Name) })
+		c, err = x.invoked[id].Failure(id, named, parameters, Set)
 	}
 	x.pending = append(x.pending, c)
 	return err

@@ -90,11 +90,6 @@ func (p Part) Error(c tcap.Code) *ErrorType {
 	return first(errorTypes[p], func(t *ErrorType) bool { return t.Code.Equal(c) })
 }
 
-// ErrorNamed returns the part's error that has this name, in English or Japanese, or nil.
-func (p Part) ErrorNamed(s string) *ErrorType {
-	return first(errorTypes[p], func(t *ErrorType) bool { return isCalled(s, t.Name, t.Japanese) })
-}
-
 // signed mends the unsigned form that [FromCode] takes.
 func (p Part) signed(c tcap.Code) tcap.Code {
 	if o, ok := FromCode[Operation](c); ok && p == Common {

@@ -80,9 +80,6 @@ func (a *Association) Streams() (out, in uint16) {
 // PeerPort returns the peer's SCTP port.
 func (a *Association) PeerPort() uint16 { return a.port }
 
-// Buffered returns the octets of user data that are waiting to be sent or acknowledged.
-func (a *Association) Buffered() int { return a.out.octets }
-
 // Stats returns the counters.
 func (a *Association) Stats() Stats { return a.stats }
 

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
-	"maps"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -128,14 +127,6 @@ func (e *Endpoint) Len() int { return len(e.byTag) }
 
 // HasTag reports whether an association expects this verification tag.
 func (e *Endpoint) HasTag(tag uint32) bool { return e.byTag[tag] != nil }
-
-// Abort aborts every association.
-func (e *Endpoint) Abort(now time.Time, reason string) {
-	for _, tag := range slices.Sorted(maps.Keys(e.byTag)) {
-		e.byTag[tag].abortByUser(reason)
-	}
-	e.Flush(now)
-}
 
 func (e *Endpoint) full() bool { return e.Len() >= e.cfg.MaxAssociations }
 

@@ -75,8 +75,8 @@ func newLadder(t *testing.T, cfg Config) *ladder {
 			l.Outputf("read %d: %s", m.Stream, m.Data)
 		}
 	})
-	l.Do("cwnd", func(time.Time) { l.Outputf("%d", l.a.Paths()[0].CWND) })
-	l.Do("rto", func(time.Time) { l.Outputf("%v", l.a.Paths()[0].RTO) })
+	l.Do("cwnd", func(time.Time) { l.Outputf("%d", l.a.paths[0].cwnd) })
+	l.Do("rto", func(time.Time) { l.Outputf("%v", l.a.paths[0].rto) })
 	l.Do("shutdown", func(now time.Time) { l.a.Shutdown(now) })
 	l.On("abort", func(reason string) error { l.a.Abort(l.Now, reason); return nil })
 	return l

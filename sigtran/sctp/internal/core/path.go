@@ -7,14 +7,10 @@ import (
 	"time"
 )
 
-// Path is the state of one of the peer's addresses.
+// Path is one of the peer's addresses, and ours toward it.
 type Path struct {
-	Addr      netip.AddrPort // with the peer's UDP port
-	Local     netip.Addr     // zero if the system chooses
-	Confirmed bool
-	Active    bool
-	SRTT, RTO time.Duration
-	CWND      int
+	Addr  netip.AddrPort // with the peer's UDP port
+	Local netip.Addr     // zero if the system chooses
 }
 
 type path struct {
@@ -46,7 +42,7 @@ func (a *Association) newPath(addr netip.AddrPort) *path {
 func (a *Association) Paths() []Path {
 	paths := make([]Path, len(a.paths))
 	for i, p := range a.paths {
-		paths[i] = Path{p.addr, a.e.source(p.local), p.confirmed, !p.inactive, p.srtt, p.rto, p.cwnd}
+		paths[i] = Path{p.addr, a.e.source(p.local)}
 	}
 	return paths
 }

@@ -31,7 +31,7 @@ func TestQueueRefuses(t *testing.T) {
 		0s < error: sctp: the send buffer is full
 		0s > peer SACK 1 9999
 		0s < writable`)
-	if got := l.a.Buffered(); got != 1000 {
+	if got := l.a.out.octets; got != 1000 {
 		t.Errorf("%d octets buffered", got)
 	}
 }

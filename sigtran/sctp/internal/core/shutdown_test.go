@@ -91,16 +91,6 @@ func TestAbort(t *testing.T) { // §9.1
 		0s < INIT A
 		0s > shutdown
 		0s < closed: sctp: aborted at this end: closed before it was up`)
-
-	l := up(t, Options{})
-	l.quietly("@2 INIT 2", "@2 COOKIE-ECHO")
-	l.Do("stop", func(now time.Time) { l.e.Abort(now, "") })
-	l.run(`
-		0s > stop
-		0s < ABORT 000C0004
-		0s < @2 tag=2 ABORT 000C0004
-		0s < closed: sctp: aborted at this end
-		0s < closed: sctp: aborted at this end`)
 }
 
 func TestShutdownOutlivesThePrimary(t *testing.T) {
