@@ -63,6 +63,3 @@ func ParseAge(s string) (time.Duration, error) {
 	}
 	return whole + d, nil
 }
-
-// Suggest returns the remedy for a word that is none of the known ones.
-func Suggest(word string, known []string) string { return suggest(word, known) }

@@ -110,7 +110,7 @@ func parseParameterName(s string) (ase.Tag, error) {
 	if tag, ok := ase.TagNamed(s); ok {
 		return tag, nil
 	}
-	return 0, fmt.Errorf("no parameter is named %q; %s", s, suggest(s, names))
+	return 0, fmt.Errorf("no parameter is named %q; %s", s, Suggest(s, names))
 }
 
 func parseTag(s string) (ase.Tag, error) {

@@ -87,7 +87,7 @@ func (r *reader) mayCarry(uplink string, a sccp.Address) bool {
 // readAddress addresses a service point by its title, or else by subsystem alone (ASE annex, appendix B).
 func (r *reader) readAddress(t *table, name string) sccp.Address {
 	a := sccp.Address{SSN: ase.SSN}
-	a.Title, a.RouteOnTitle = r.readTitle(t, "title")
+	a.Title, a.RouteOnTitle = r.readTitle(t)
 	if !a.RouteOnTitle {
 		a.Title = sccp.Title{}
 	}

@@ -31,7 +31,7 @@ func (r *reader) readNode() {
 		t.mistake("ssn", "%d is the subsystem of polling and reset; choose another", n.SSN)
 	}
 	set(t, "network_indicator", &n.Network, integer[uint8](0, 3))
-	if title, ok := r.readTitle(t, "title"); ok {
+	if title, ok := r.readTitle(t); ok {
 		n.Title = title
 	}
 	n.Manage = n.Variant == mtp3.ITU

@@ -51,13 +51,13 @@ func TestTitles(t *testing.T) {
 	} {
 		var got sccp.Title
 		var ok bool
-		mistakes := readTitles(t, c.variant, "title = "+c.value, func(r *reader) { got, ok = r.readTitle(r.root, "title") })
+		mistakes := readTitles(t, c.variant, "title = "+c.value, func(r *reader) { got, ok = r.readTitle(r.root) })
 		if c.want.Digits = titleDigits("031"); ok != (c.mistake == "") || ok != (mistakes == "") || ok && got != c.want || !strings.Contains(mistakes, c.mistake) {
 			t.Errorf("%s: got %+v, %v, %q", c.value, got, ok, mistakes)
 		}
 	}
 	readTitles(t, "ttc", "", func(r *reader) {
-		if _, ok := r.readTitle(r.root, "title"); ok {
+		if _, ok := r.readTitle(r.root); ok {
 			t.Error("a title was read from nothing")
 		}
 	})

@@ -99,7 +99,7 @@ func oneOf[T any](choices map[string]T) parser[T] {
 	return text(func(s string) (T, error) {
 		value, ok := choices[strings.ToLower(s)]
 		if !ok {
-			return value, fmt.Errorf("%q is not supported; %s", s, suggest(s, slices.Sorted(maps.Keys(choices))))
+			return value, fmt.Errorf("%q is not supported; %s", s, Suggest(s, slices.Sorted(maps.Keys(choices))))
 		}
 		return value, nil
 	})
@@ -116,7 +116,7 @@ func parseName(s string) (string, error) {
 func reference[T any](kind string, defined map[string]T) parser[string] {
 	return text(func(s string) (string, error) {
 		if _, ok := defined[s]; !ok {
-			return "", fmt.Errorf("no %s is named %q; %s", kind, s, suggest(s, slices.Sorted(maps.Keys(defined))))
+			return "", fmt.Errorf("no %s is named %q; %s", kind, s, Suggest(s, slices.Sorted(maps.Keys(defined))))
 		}
 		return s, nil
 	})
