@@ -23,10 +23,7 @@ func reloadCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			for _, w := range result.Warnings {
-				w.Key = "warning: " + w.Key
-				_, _ = fmt.Fprintln(c.App.ErrWriter, screen.Printable(w.String()))
-			}
+			printWarnings(c, result.Warnings)
 			_, err = fmt.Fprintln(c.App.Writer, "reloaded:", screen.Printable(cmp.Or(strings.Join(result.Changes, "; "), "nothing has changed")))
 			return err
 		}),

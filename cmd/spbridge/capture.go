@@ -25,7 +25,7 @@ func captureCommand() *cli.Command {
 			configFlag(),
 			option(&duration, "duration", "10s", "end after this `TIME`, of at most 5m", atLeast(time.Millisecond)),
 			option(&asked.Megabytes, "megabytes", "16", "end before the file is larger than `N`", between(1, console.MaxCaptureMegabytes)),
-			eachOf(&asked.Sources, "source", "only the line or uplink with this `NAME`", func(s string) (string, error) { return s, nil }),
+			eachOf(&asked.Sources, "source", "only the line or uplink with this `NAME`", verbatim),
 		},
 		Action: withGateway(func(c *cli.Context, gateway *console.Client) error {
 			if c.NArg() != 1 {

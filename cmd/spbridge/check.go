@@ -4,20 +4,7 @@ import (
 	"fmt"
 
 	"github.com/urfave/cli/v2"
-
-	"github.com/spbridge/spbridge/internal/config"
 )
-
-func configFlag() cli.Flag {
-	return &cli.PathFlag{Name: "config", Aliases: []string{"c"}, Usage: "the configuration `FILE`"}
-}
-
-func loadConfig(c *cli.Context) (*config.Config, error) {
-	if c.Path("config") == "" {
-		return nil, usagef(c, `name the configuration with -c FILE; "spbridge init" prints one`)
-	}
-	return config.Load(c.Path("config"))
-}
 
 func checkCommand() *cli.Command {
 	return &cli.Command{
@@ -29,10 +16,7 @@ func checkCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			for _, w := range cfg.Warnings {
-				w.Key = "warning: " + w.Key
-				_, _ = fmt.Fprintln(c.App.ErrWriter, w)
-			}
+			printWarnings(c, cfg.Warnings)
 			for _, u := range cfg.Node.Uplinks { // no mistake, as the file may be meant for another machine
 				if err := u.Protocol.Available(); err != nil {
 					_, _ = fmt.Fprintf(c.App.ErrWriter, "%s: warning: uplink %q cannot run here: %v\n", c.Path("config"), u.Name, err)

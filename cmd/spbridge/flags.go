@@ -89,3 +89,29 @@ func newProcess(c *cli.Context, l process.Logging) *process.Process {
 	l.To = c.App.ErrWriter
 	return process.New(l)
 }
+
+// eachOf defines a flag that may be given several times.
+func eachOf[T any](target *[]T, name, usage string, parse func(string) (T, error)) cli.Flag {
+	return option(target, name, "", usage, func(s string) ([]T, error) {
+		v, err := parse(s)
+		return append(*target, v), err
+	})
+}
+
+func verbatim(s string) (string, error) { return s, nil }
+
+func category(name string, flags ...cli.Flag) []cli.Flag {
+	for _, f := range flags {
+		switch f := f.(type) {
+		case *cli.GenericFlag:
+			f.Category = name
+		case *cli.StringSliceFlag:
+			f.Category = name
+		case *cli.StringFlag:
+			f.Category = name
+		case *cli.BoolFlag:
+			f.Category = name
+		}
+	}
+	return flags
+}

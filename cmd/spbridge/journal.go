@@ -153,16 +153,10 @@ func (l *listing) checkPeers(cfg *config.Config) (err error) {
 
 func (l *listing) createOutput() (*os.File, error) {
 	name := l.Path("output")
-	info, err := os.Stat(name)
 	if l.isPrecious(name) {
 		return nil, usagef(l.Context, "--output %s would overwrite the journal or the configuration", name)
 	}
-	if err == nil && info.Mode().IsRegular() {
-		if err := os.Chmod(name, 0o600); err != nil {
-			return nil, err
-		}
-	}
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	return createPrivate(name)
 }
 
 func (l *listing) isPrecious(name string) bool {

@@ -24,7 +24,7 @@ func filterFlags(f *sqlite.Filter) []cli.Flag {
 	return []cli.Flag{
 		option(&f.Since, "since", "", "started at this `TIME` or later", moment),
 		option(&f.Until, "until", "", "started before this `TIME`", moment),
-		eachOf(&f.Peers, "terminal", "of the terminal or legacy NSP with this `NAME`", func(s string) (string, error) { return s, nil }),
+		eachOf(&f.Peers, "terminal", "of the terminal or legacy NSP with this `NAME`", verbatim),
 		eachOf(&f.Types, "type", "with a request of this `TYPE`, such as CRAT", parseEntryType),
 		eachOf(&f.Outcomes, "outcome", "with this `OUTCOME`: "+strings.Join(outcomeNames(), ", "), parseEntryOutcome),
 		&cli.BoolFlag{Name: "in-doubt", Destination: &f.InDoubt, Usage: "forwarded, with nothing to say whether it was performed"},
@@ -33,14 +33,6 @@ func filterFlags(f *sqlite.Filter) []cli.Flag {
 		option(&f.ID, "id", "", "the entry with this `NUMBER`, shown in full", parseEntryID),
 		option(&f.Limit, "limit", "", "only the newest `N`", between(1, math.MaxInt32)),
 	}
-}
-
-// eachOf defines a flag that may be given several times.
-func eachOf[T any](target *[]T, name, usage string, parse func(string) (T, error)) cli.Flag {
-	return option(target, name, "", usage, func(s string) ([]T, error) {
-		v, err := parse(s)
-		return append(*target, v), err
-	})
 }
 
 func someOctets(b []byte, err error) ([]byte, error) {

@@ -93,7 +93,7 @@ func (p *prober) standAlone(c *cli.Context, dir string, r probe.Request) (probe.
 
 func printReport(c *cli.Context, r *probe.Report) (err error) {
 	if c.Bool("json") {
-		err = console.PrintJSON(c.App.Writer, r)
+		err = screen.PrintJSON(c.App.Writer, r)
 	} else {
 		err = printLines(c, r.Lines())
 	}

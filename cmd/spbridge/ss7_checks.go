@@ -21,10 +21,10 @@ func thresholdFlag(target *uint8, usage string) cli.Flag {
 	return option(target, "threshold", "", usage, between[uint8](1, omap.MaxThreshold))
 }
 
-// pointAction runs a request whose destination is the argument.
-func (p *prober) pointAction(r probe.Request, to *string) cli.ActionFunc {
+// action runs a request, once the argument is in its place there.
+func (p *prober) action(r probe.Request, place *string) cli.ActionFunc {
 	return func(c *cli.Context) (err error) {
-		if *to, err = argument(c); err != nil {
+		if *place, err = argument(c); err != nil {
 			return err
 		}
 		return p.run(c, r)
@@ -37,7 +37,7 @@ func auditCommand() *cli.Command {
 	return &cli.Command{
 		Name: "audit", ArgsUsage: "[POINT]", Usage: "compare the titles that a node holds with the translations", Description: pointUsage,
 		Flags:  p.flags(titleTypeFlag(&r.Type, "audit only the titles of one type")),
-		Action: p.pointAction(&r, &r.To),
+		Action: p.action(&r, &r.To),
 	}
 }
 
@@ -47,7 +47,7 @@ func mrvtCommand() *cli.Command {
 	return &cli.Command{
 		Name: "mrvt", ArgsUsage: "[POINT]", Usage: "test every MTP route to a point, and draw them", Description: pointUsage,
 		Flags:  p.flags(thresholdFlag(&r.Threshold, "a route may have `N` transfer points (default: 5)")),
-		Action: p.pointAction(&r, &r.To),
+		Action: p.action(&r, &r.To),
 	}
 }
 
@@ -61,11 +61,6 @@ func srvtCommand() *cli.Command {
 			titleTypeFlag(&r.Type, "the translation type of the digits"),
 			thresholdFlag(&r.Threshold, "a route may have `N` translations (default: 15)"),
 		),
-		Action: func(c *cli.Context) (err error) {
-			if r.Title, err = argument(c); err != nil {
-				return err
-			}
-			return p.run(c, &r)
-		},
+		Action: p.action(&r, &r.Title),
 	}
 }

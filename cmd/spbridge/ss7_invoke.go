@@ -9,7 +9,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/spbridge/spbridge/internal/console"
 	"github.com/spbridge/spbridge/internal/probe"
 	"github.com/spbridge/spbridge/internal/screen"
 )
@@ -80,7 +79,7 @@ func dryRun(c *cli.Context, o *probe.Operation) error {
 	case err != nil:
 		return err
 	case c.Bool("json"):
-		return console.PrintJSON(c.App.Writer, component)
+		return screen.PrintJSON(c.App.Writer, component)
 	}
 	return printLines(c, append(component.Lines(), fmt.Sprintf("% X", []byte(component.Octets))))
 }
@@ -91,7 +90,7 @@ func listOperations(c *cli.Context, name string) error {
 	case err != nil:
 		return usagef(c, "%v", err)
 	case c.Bool("json"):
-		return console.PrintJSON(c.App.Writer, catalogue)
+		return screen.PrintJSON(c.App.Writer, catalogue)
 	}
 	return printLines(c, catalogue.Lines())
 }

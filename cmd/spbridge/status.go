@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,35 +21,6 @@ const (
 	watchInterval = time.Second
 	clearScreen   = "\x1B[H\x1B[J"
 )
-
-// withGateway makes an action of what speaks to the gateway that runs the configuration.
-func withGateway(action func(c *cli.Context, gateway *console.Client) error) cli.ActionFunc {
-	return func(c *cli.Context) error {
-		if i := slices.IndexFunc(c.Args().Slice(), func(s string) bool { return len(s) > 1 && s[0] == '-' }); i > 0 {
-			return usagef(c, "put %s before %s", c.Args().Get(i), c.Command.ArgsUsage)
-		}
-		if c.Path("config") == "" {
-			return usagef(c, "name the running gateway's configuration with -c FILE")
-		}
-		dir, err := config.StateDir(c.Path("config"))
-		if err == nil {
-			err = action(c, console.NewClient(dir))
-		}
-		_, usage := errors.AsType[cli.ExitCoder](err)
-		switch mistakes, ok := errors.AsType[config.Problems](err); {
-		case err == nil || usage:
-			return err
-		case ok:
-			for _, m := range mistakes {
-				_, _ = fmt.Fprintln(c.App.ErrWriter, screen.Printable(m.String()))
-			}
-			return errors.New("not reloaded; the old configuration goes on")
-		case errors.Is(err, console.ErrNotRunning):
-			err = fmt.Errorf(`%w; start it with "spbridge run", or restart it if state_dir has changed`, err)
-		}
-		return errors.New(screen.Printable(err.Error()))
-	}
-}
 
 func statusCommand() *cli.Command {
 	return &cli.Command{
@@ -102,9 +72,9 @@ func showStatus(c *cli.Context, gateway *console.Client, w io.Writer) error {
 	case c.IsSet("terminal"):
 		err = showTerminal(c, gateway, w, &s)
 	case c.Bool("json"):
-		err = console.PrintJSON(w, s)
+		err = screen.PrintJSON(w, s)
 	default:
-		_, err = io.WriteString(w, console.Overview(&s))
+		_, err = io.WriteString(w, status.Overview(&s))
 	}
 	return err
 }
@@ -124,11 +94,11 @@ func showTerminal(c *cli.Context, gateway *console.Client, w io.Writer, s *statu
 		return err
 	}
 	if c.Bool("json") {
-		return console.PrintJSON(w, struct {
+		return screen.PrintJSON(w, struct {
 			status.Terminal
 			Paths []status.Path `json:"paths"`
 		}{s.Terminals[i], paths})
 	}
-	_, err = io.WriteString(w, console.TerminalView(s, &s.Terminals[i], paths))
+	_, err = io.WriteString(w, status.TerminalView(s, &s.Terminals[i], paths))
 	return err
 }

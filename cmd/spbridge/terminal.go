@@ -53,22 +53,6 @@ func (o *terminalOptions) flags() []cli.Flag {
 	))
 }
 
-func category(name string, flags ...cli.Flag) []cli.Flag {
-	for _, f := range flags {
-		switch f := f.(type) {
-		case *cli.GenericFlag:
-			f.Category = name
-		case *cli.StringSliceFlag:
-			f.Category = name
-		case *cli.StringFlag:
-			f.Category = name
-		case *cli.BoolFlag:
-			f.Category = name
-		}
-	}
-	return flags
-}
-
 // complete settles what depends on more than one flag. Any user class is taken, as the gateway's resets
 // have one of its own choosing.
 func (o *terminalOptions) complete(c *cli.Context) error {

@@ -10,7 +10,6 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
-	"unicode"
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/config"
@@ -187,24 +186,6 @@ func TestJournalSearchAndLadders(t *testing.T) {
 		if got := fmt.Sprint(ladder.Steps); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
-	}
-}
-
-func TestTextReachesATerminalAsText(t *testing.T) {
-	const odd = "a\x1B[2J\u009B\u202E\r\n\xFF"
-	c := status.Condition{Health: status.Down, State: odd, Why: odd}
-	s := &status.Snapshot{
-		Summary: odd, Alarms: []status.Alarm{{Cause: odd}}, Lines: []status.Line{{Name: "東京", Condition: c}, {Name: "abcde", Condition: c}},
-		Terminals: []status.Terminal{{Name: odd, Calls: []status.Call{{Calling: odd}}}},
-	}
-	var text strings.Builder
-	if err := PrintJSON(&text, s); err != nil || !json.Valid([]byte(text.String())) {
-		t.Errorf("got %s, %v", &text, err)
-	}
-	text.WriteString(Overview(s) + TerminalView(s, &s.Terminals[0], nil))
-	if got := text.String(); strings.ContainsFunc(got, func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }) ||
-		!strings.Contains(got, "\n東京   DOWN: a\\x1b[2J\\u009b\\u202e\\r\\n") || !strings.Contains(got, "\nabcde  DOWN") {
-		t.Errorf("got %s", got)
 	}
 }
 

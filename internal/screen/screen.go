@@ -1,13 +1,9 @@
-// Package screen makes text safe to show on a terminal, and measures it there.
+// Package screen makes text, data and JSON safe to show on a terminal, and lays them out there.
 package screen
 
 import (
-	"fmt"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -19,21 +15,6 @@ func Printable(s string) string {
 }
 
 var unquoter = strings.NewReplacer(`\"`, `"`, `\\`, `\`)
-
-// PrintableJSON escapes what JSON allows in a string but a terminal would act on, such as the C1 controls.
-func PrintableJSON(encoded []byte) []byte {
-	out := make([]byte, 0, len(encoded))
-	for _, r := range string(encoded) {
-		if unicode.IsGraphic(r) {
-			out = utf8.AppendRune(out, r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			out = fmt.Appendf(out, `\u%04x`, unit)
-		}
-	}
-	return out
-}
 
 // Width returns how many cells text takes, where a kanji takes two.
 func Width(s string) (cells int) {

@@ -1,4 +1,4 @@
-package console
+package status
 
 import (
 	"cmp"
@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/spbridge/spbridge/internal/status"
+	"github.com/spbridge/spbridge/internal/screen"
 )
 
 const pathsInRow = 32
@@ -17,9 +17,9 @@ const pathsInRow = 32
 var pathMarks = map[string]string{"unknown": ".", "free": "-", "open": "O", "answered": "a", "resetting": "R"}
 
 // Overview writes a snapshot for a terminal: what is wrong first, and then each part from the lines onward.
-func Overview(s *status.Snapshot) string {
-	var p page
-	p.line("%s: %s", strings.ToUpper(string(s.Health)), s.Summary)
+func Overview(s *Snapshot) string {
+	var p screen.Page
+	p.Line("%s: %s", strings.ToUpper(string(s.Health)), s.Summary)
 	var alarms, lines, terminals, uplinks, points [][]string
 	for _, a := range s.Alarms {
 		alarms = append(alarms, []string{a.Name, a.Peer, age(s.Time, a.Since), a.Cause})
@@ -45,19 +45,19 @@ func Overview(s *status.Snapshot) string {
 		address := fmt.Sprintf("%s, SSN %d", cmp.Or(sp.Title, fmt.Sprint(sp.PointCode)), sp.SSN)
 		points = append(points, row(s, sp.Name, sp.Condition, address, strings.Join(sp.Uplinks, ", ")))
 	}
-	p.table("ALARM|OF|FOR|CAUSE", alarms)
-	p.table("LINE|STATE|FOR|TYPE|ADDRESS|CALLS|WHY", lines)
-	p.table(terminalHeadings, terminals)
-	p.table("UPLINK|STATE|FOR|TYPE|ADDRESS|WHY", uplinks)
-	p.table("SERVICE POINT|STATE|FOR|ADDRESS|VIA|WHY", points)
-	p.line("")
-	p.line("spbridge %s, up %s, %s point code %d; journal %s", s.Version, age(s.Time, s.Started), s.Node.Variant, s.Node.PointCode, state(s.Journal))
+	p.Table("ALARM|OF|FOR|CAUSE", alarms)
+	p.Table("LINE|STATE|FOR|TYPE|ADDRESS|CALLS|WHY", lines)
+	p.Table(terminalHeadings, terminals)
+	p.Table("UPLINK|STATE|FOR|TYPE|ADDRESS|WHY", uplinks)
+	p.Table("SERVICE POINT|STATE|FOR|ADDRESS|VIA|WHY", points)
+	p.Line("")
+	p.Line("spbridge %s, up %s, %s point code %d; journal %s", s.Version, age(s.Time, s.Started), s.Node.Variant, s.Node.PointCode, state(s.Journal))
 	return p.String()
 }
 
 const terminalHeadings = "TERMINAL|STATE|FOR|CALLS|OPEN|ORDERS|FAILED|REPEATED|REPORTED|WHY"
 
-func terminalRow(s *status.Snapshot, t *status.Terminal) []string {
+func terminalRow(s *Snapshot, t *Terminal) []string {
 	var orders uint64
 	for _, n := range t.Transactions {
 		orders += n
@@ -67,8 +67,8 @@ func terminalRow(s *status.Snapshot, t *status.Terminal) []string {
 }
 
 // TerminalView writes one of a snapshot's terminals, with its calls and paths.
-func TerminalView(s *status.Snapshot, t *status.Terminal, paths []status.Path) string {
-	var p page
+func TerminalView(s *Snapshot, t *Terminal, paths []Path) string {
+	var p screen.Page
 	var calls, outcomes, grid [][]string
 	for _, c := range t.Calls {
 		channel := fmt.Sprint(c.Channel)
@@ -93,23 +93,23 @@ func TerminalView(s *status.Snapshot, t *status.Terminal, paths []status.Path) s
 		}
 		grid = append(grid, []string{fmt.Sprintf("%d-%d", chunk[0].Number, chunk[len(chunk)-1].Number), sender, marks.String()})
 	}
-	p.table(terminalHeadings, [][]string{terminalRow(s, t)})
-	p.table("CALL|LINE|CHANNEL|CALLING|FROM|FOR|BACKLOG", calls)
-	p.table("OUTCOME|ORDERS", outcomes)
-	if p.table("PATHS|SENDER|STATE", grid); grid != nil {
-		p.line("(. unknown, - free, O open, a answered, R resetting)")
+	p.Table(terminalHeadings, [][]string{terminalRow(s, t)})
+	p.Table("CALL|LINE|CHANNEL|CALLING|FROM|FOR|BACKLOG", calls)
+	p.Table("OUTCOME|ORDERS", outcomes)
+	if p.Table("PATHS|SENDER|STATE", grid); grid != nil {
+		p.Line("(. unknown, - free, O open, a answered, R resetting)")
 	}
 	return strings.TrimPrefix(p.String(), "\n")
 }
 
-func row(s *status.Snapshot, name string, c status.Condition, middle ...string) []string {
+func row(s *Snapshot, name string, c Condition, middle ...string) []string {
 	return slices.Concat([]string{name, state(c), age(s.Time, c.Since)}, middle, []string{c.Why})
 }
 
 // state leads with the health, in capitals, where that needs attention.
-func state(c status.Condition) string {
+func state(c Condition) string {
 	switch {
-	case c.Health == status.OK || c.Health == status.Idle:
+	case c.Health == OK || c.Health == Idle:
 		return c.State
 	case c.State == string(c.Health):
 		return strings.ToUpper(c.State)
