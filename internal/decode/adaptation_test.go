@@ -34,7 +34,7 @@ func TestJSONOfTheAdaptationLayers(t *testing.T) {
 		{capture.MTP3, "80 56C44800 23 2381", `"type":"tfc","value":"2381","destinations":[291],"congestion_level":2}`},
 		{capture.MTP3, "01 56C4238100 00 84 00 1177", `"variant":"ttc","type":"sra","value":"001177","pattern":"1177"}`},
 	} {
-		if got := string(decodeOne(New(nil, nil), c.layer, c.octets).AppendJSON(nil)); !strings.Contains(got, c.want) {
+		if got := string(decodeOne(New(nil, nil), c.layer, c.octets).appendJSON(nil)); !strings.Contains(got, c.want) {
 			t.Errorf("got  %s\nwant %s", got, c.want)
 		}
 	}
@@ -58,10 +58,10 @@ func TestEachDataLinkHasItsOwnCalls(t *testing.T) {
 	} {
 		m := d.Decode(&capture.Message{Layer: capture.IUA, Flow: step.flow, Chunk: &capture.Chunk{}, Data: wiretest.Hex(step.octets)})
 		if m.path != nil {
-			got = append(got, fmt.Sprint(m.path.Type, " call ", m.path.Call.ID, " ", m.path.FromCaller, m.Warning, m.Error))
+			got = append(got, fmt.Sprint(m.path.Type, " call ", m.path.Call.ID, m.Warning, m.Error))
 		}
 	}
-	if d.Flush(); !slices.Equal(got, []string{"CRAT call 2 true", "CRAT call 1 true", "RESN2 call 1 false"}) {
+	if d.Flush(); !slices.Equal(got, []string{"CRAT call 2", "CRAT call 1", "RESN2 call 1"}) {
 		t.Errorf("got %q", got)
 	}
 }

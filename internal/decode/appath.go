@@ -15,12 +15,11 @@ import (
 // PathMessage is an AP-path message of a capture.
 type PathMessage struct {
 	appath.Message
-	Frame      int       // the one that completed it
-	Time       time.Time // zero for hex
-	Sender     appath.Role
-	From, To   string // empty if not known
-	Call       Call
-	FromCaller bool // if Call.SetUpSeen
+	Frame    int       // the one that completed it
+	Time     time.Time // zero for hex
+	Sender   appath.Role
+	From, To string // empty if not known
+	Call     Call
 }
 
 // lineLayers are those that may have AP path above them.
@@ -63,7 +62,7 @@ func (d *Decoder) appath(b []byte, c *call) error {
 	m.Data = bytes.Clone(m.Data)
 	d.out.path = &PathMessage{Message: m, Frame: d.in.Frame, Time: d.in.Time, Sender: sender(&m), From: d.out.From, To: d.out.To}
 	if c != nil {
-		d.out.path.Call, d.out.path.FromCaller = c.Call, c.SetUpSeen && c.caller == d.in.Flow.Side
+		d.out.path.Call = c.Call
 	}
 	outOfSequence := m.Flags&appath.FlagSequenceError != 0
 	f := group("appath", text("type", m.Type.String()), number("path", m.Path), number("counter", m.Counter), number("user_class", m.UserClass),

@@ -159,3 +159,16 @@ func aseDetail(p ase.Parameter, v ase.Value) string {
 	}
 	return name + string(spelt)
 }
+
+// aseAbort adds a layer for the reason of table 6-1, where the gateway puts it: alone in an EXTERNAL that names
+// no syntax, as those of MAP and INAP do. A spare one counts only on a subsystem that is known for NTT's.
+func (d *Decoder) aseAbort(dialoguePortion []byte, app application) {
+	abrt, _ := tcap.ParseDialoguePDU(dialoguePortion)
+	e, rest, err := tcap.ParseExternal(abrt.UserInfo)
+	if abrt.Type != tcap.ABRT || abrt.Provider || err != nil || len(e.Syntax) > 0 || len(e.Value) != 1 || len(rest) > 0 {
+		return
+	}
+	if reason := ase.AbortReason(e.Value[0]); app == nttASE || reason.Japanese() != "" {
+		d.layer(group("ase", text("abort_reason", reason.String()).noting(reason.Japanese())), "", "reason="+reason.String())
+	}
+}

@@ -51,7 +51,7 @@ func TestAnAnnouncementIsShownAsATree(t *testing.T) {
 	m := onSubsystem(244, playsAPrice)
 	want := `{"name":"Information To Send","tag":"a0","value":"a00da00ba00980010ca1048502012c",` +
 		`"decoded":{"inband_info":{"message_id":[{"elementary_message_id":12,"variable_parts":[{"price":300}]}]}}}`
-	if got := string(m.AppendJSON(nil)); !strings.Contains(got, want) {
+	if got := string(m.appendJSON(nil)); !strings.Contains(got, want) {
 		t.Errorf("got %s", got)
 	}
 	tree := string(appendTree(nil, m.Layers[len(m.Layers)-1], "", ""))

@@ -15,10 +15,9 @@ const (
 
 // Call is a virtual call.
 type Call struct {
-	ID              int  // from 1
-	SetUpSeen       bool // the Call Request is in the capture, so the rest is known
-	Calling, Called x25.Address
-	UserData        []byte
+	ID       int         // from 1
+	Calling  x25.Address // if the Call Request is in the capture, as with UserData
+	UserData []byte
 }
 
 type callKey struct {
@@ -37,8 +36,7 @@ type chain struct {
 
 type call struct {
 	Call
-	caller   uint8 // its side of the flow
-	restarts int   // of its line, when it began
+	restarts int // of its line, when it began
 	chains   [2]chain
 }
 
@@ -98,7 +96,7 @@ func (d *Decoder) followControl(p *x25.Packet) {
 	switch p.Type {
 	case x25.CallRequest:
 		c := d.newCall(p)
-		c.Call, c.caller = Call{c.ID, true, p.Calling, p.Called, bytes.Clone(p.Data)}, side
+		c.Call = Call{c.ID, p.Calling, bytes.Clone(p.Data)}
 		c.chains[0].known, c.chains[1].known = true, true
 	case x25.ClearConfirmation:
 		d.endCall(p)

@@ -81,6 +81,12 @@ var samples = []struct {
 	{capture.TCAP, "6413 490107 6C0E A30C 020101 0201FC 3104 9F2D0112",
 		"End dtid=07 | Error FC (service information management) id=1 error_indication=12 (no such information)"},
 	{capture.TCAP, "6706 490107 4A0101", "Abort dtid=07 unrecognized transaction id"},
+	{capture.TCAP, "671E 490107 6B19 2817 060700118605010101 A00C 640A 800100 BE05 2803 810102",
+		"Abort dtid=07 | reason=02 (internal resource busy)"},
+	{capture.TCAP, "671E 490107 6B19 2817 060700118605010101 A00C 640A 800100 BE05 2803 810104", "Abort dtid=07"}, // spare
+	{capture.SCCP, "09 00 030507 0242F4 0242F4 20 671E 490107 6B19 2817 060700118605010101 A00C 640A 800100 BE05 2803 810104",
+		"UDT ssn=244 > ssn=244 | Abort dtid=07 | reason=04"},
+	{capture.TCAP, "6721 490107 6B1C 281A 060700118605010101 A00F 640D 800100 BE08 2806 06012A 810102", "Abort dtid=07"}, // another's
 	{capture.TCAP, "6231 480107 6B1A 2818 060700118605010101 A00D 600B A109 060704000001003201 6C10 A106020101020100 A406020102810101",
 		"Begin otid=07 context=0.4.0.0.1.0.50.1 | Invoke 0 id=1, Reject unrecognized operation id=2"},
 }
@@ -94,7 +100,7 @@ func TestSummaries(t *testing.T) {
 }
 
 func TestJSONHasAKeyForEachLayer(t *testing.T) {
-	got := string(decodeOne(New(nil, nil), capture.M2PA, "01000B01 00000040 00000001 00000002 80"+ttc).AppendJSON(nil))
+	got := string(decodeOne(New(nil, nil), capture.M2PA, "01000B01 00000040 00000001 00000002 80"+ttc).appendJSON(nil))
 	want := `"mtp3":{"opc":33059,"dpc":50262,"sls":5,"si":3,"ni":0,"priority":2,"variant":"ttc"},` +
 		`"sccp":{"type":"udt","class":1,"return_on_error":true,` +
 		`"called":{"route_on_title":false,"ssn":244},"calling":{"route_on_title":false,"ssn":244}},` +

@@ -29,11 +29,11 @@ func lapbCapture(frames ...string) []byte {
 }
 
 func TestReadPaths(t *testing.T) {
-	const request = "NSSP CRAT abcd call 1 34>12 0102 true"
+	const request = "NSSP CRAT abcd call 1 34>0102"
 	for name, c := range map[string]struct{ frames, want []string }{
 		"a chain and its response": {
 			[]string{fromDTE + "013F", fromDTE + "0100" + callRequest, fromDTE + "0102 100110" + head, fromDTE + "0104 100102" + tail, fromDCE + "0360 100140" + response},
-			[]string{"4 " + request, "5 NSP RESN2  call 1 34>12 0102 false"},
+			[]string{"4 " + request, "5 NSP RESN2  call 1 34>0102"},
 		},
 		"LAPB goes back": {
 			[]string{fromDTE + "0100" + callRequest, fromDTE + "0102 100100" + crat, fromDTE + "0100" + callRequest, fromDTE + "0112 100100" + crat},
@@ -64,17 +64,17 @@ func TestReadPaths(t *testing.T) {
 		},
 		"a restart ends the calls": {
 			[]string{fromDTE + "0100" + callRequest, fromDTE + "0102 1000FB0000", fromDTE + "0104 100100" + crat},
-			[]string{"3 NSSP CRAT abcd call 2 >  false"},
+			[]string{"3 NSSP CRAT abcd call 2 >"},
 		},
 		"two channels, from mid-stream": {
 			[]string{fromDTE + "0106 100116" + head, fromDTE + "0108 100200" + crat, fromDTE + "010A 100108" + tail},
-			[]string{"2 NSSP CRAT abcd call 2 >  false", "3 NSSP CRAT abcd call 1 >  false"},
+			[]string{"2 NSSP CRAT abcd call 2 >", "3 NSSP CRAT abcd call 1 >"},
 		},
 	} {
 		var got []string
 		err := ReadPaths(bytes.NewReader(lapbCapture(c.frames...)), func(s string) { got = append(got, s) }, func(m PathMessage) error {
-			got = append(got, fmt.Sprintf("%d %v %v %x call %d %v>%v %x %v",
-				m.Time.Unix(), m.Sender, m.Type, m.Data, m.Call.ID, m.Call.Calling, m.Call.Called, m.Call.UserData, m.FromCaller))
+			got = append(got, fmt.Sprintf("%d %v %v %x call %d %v>%x",
+				m.Time.Unix(), m.Sender, m.Type, m.Data, m.Call.ID, m.Call.Calling, m.Call.UserData))
 			return nil
 		})
 		if err != nil || !slices.Equal(got, c.want) {

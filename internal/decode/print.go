@@ -35,7 +35,7 @@ func (p *Printer) Print(m *Message) error {
 	b := p.buffer[:0]
 	switch p.Format {
 	case JSON:
-		b = append(m.AppendJSON(b), '\n')
+		b = append(m.appendJSON(b), '\n')
 	case Ladder:
 		b = p.ladder.append(b, m)
 	case Tree:
@@ -99,8 +99,8 @@ func appendTree(b []byte, f Field, indent, place string) []byte {
 	return b
 }
 
-// AppendJSON writes the message as one object, with a key for each layer.
-func (m *Message) AppendJSON(b []byte) []byte {
+// appendJSON writes the message as one object, with a key for each layer.
+func (m *Message) appendJSON(b []byte) []byte {
 	b = strconv.AppendInt(append(b, `{"frame":`...), int64(m.Frame), 10)
 	if !m.Time.IsZero() {
 		b = append(m.Time.UTC().AppendFormat(append(b, `,"time":"`...), time.RFC3339Nano), '"')

@@ -48,7 +48,9 @@ func (d *Decoder) tcap(b []byte, app application) error {
 	if len(components) > 0 {
 		f.add(list("components", each(components, component)...))
 	}
-	d.layer(f, m.Type.String(), details)
+	if d.layer(f, m.Type.String(), details); m.Type == tcap.Abort {
+		d.aseAbort(m.Dialogue, app)
+	}
 	return cmp.Or(err, fault, d.operations(components, app))
 }
 
