@@ -1,27 +1,14 @@
 package config
 
 import (
-	"cmp"
 	"crypto/tls"
 	"errors"
-	"fmt"
-	"io"
-	"os"
-	"regexp"
 	"strings"
-
-	"github.com/BurntSushi/toml"
 
 	"github.com/spbridge/spbridge/internal/transport"
 )
 
-const (
-	defaultStateDir = "state"
-	defaultConsole  = "127.0.0.1:8925"
-
-	leastToken, mostToken = 16, 512 // characters
-	maxSecretFile         = 1 << 20
-)
+const defaultConsole = "127.0.0.1:8925"
 
 // Console describes the web console. It holds what its files held, so that a reload sees them change.
 type Console struct {
@@ -70,93 +57,10 @@ func (r *reader) readTLS(t *table) {
 	}
 }
 
-// token never quotes the value, as mistakes are logged.
-func token(v any) (string, error) {
-	s, _ := v.(string)
-	if len(s) < leastToken || len(s) > mostToken || strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return "", fmt.Errorf(`a token is text of %d to %d ASCII characters, with no spaces; "openssl rand -hex 32" makes one`, leastToken, mostToken)
-	}
-	return s, nil
-}
-
-var tokenLine = regexp.MustCompile(`^[^#]*\btoken\s*=`)
-
-// hideToken returns the mistakes, less what the TOML library may have quoted of a token.
-func (s *source) hideToken() Problems {
-	lines := strings.Split(s.text, "\n")
-	for i, p := range s.mistakes {
-		if p.unreadable && p.Line >= 1 && p.Line <= len(lines) && tokenLine.MatchString(lines[p.Line-1]) {
-			s.mistakes[i].Message = `this line cannot be read; write token = "...", once and in quotes`
-		}
-	}
-	return s.mistakes
-}
-
-func (r *reader) tokenFile(v any) (string, error) {
-	content, err := r.secretFile(v)
-	if err != nil {
-		return "", err
-	}
-	return token(strings.TrimSpace(strings.TrimPrefix(content, "\uFEFF")))
-}
-
-func (r *reader) secretFile(v any) (string, error) {
-	path, err := r.path(v)
-	if err != nil {
-		return "", err
-	}
-	content, err := readRegular(path, maxSecretFile)
-	return string(content), err
-}
-
-// readRegular reads the start of a file, but not of a pipe, which might never answer.
-func readRegular(path string, limit int64) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a regular file", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	return io.ReadAll(io.LimitReader(f, limit))
-}
-
 func parseHostName(s string) (string, error) {
 	s = strings.TrimSuffix(strings.ToLower(s), ".")
 	if s == "" || strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789.-_") != "" {
 		return "", errors.New(`must be host names like "gateway.example.net", with no scheme, port or wildcard`)
 	}
 	return s, nil
-}
-
-// StateDir returns the state_dir of a file whatever mistakes it has elsewhere, so that commands can
-// reach the gateway that was started before they were made.
-func StateDir(path string) (string, error) {
-	content, err := readRegular(path, maxFile)
-	if err != nil {
-		return "", err
-	}
-	s := &source{name: path}
-	values, ok := s.decode(content)
-	dir := stateDirIn(values)
-	if !ok {
-		for line := range strings.Lines(cmp.Or(s.text, string(content))) {
-			var alone map[string]any
-			line, _, _ = strings.Cut(line, " #") // a comment may be what is wrong
-			if _, err := toml.Decode(line, &alone); err == nil {
-				dir = cmp.Or(dir, stateDirIn(alone))
-			}
-		}
-	}
-	r := &reader{root: &table{source: s}}
-	return r.path(cmp.Or(dir, defaultStateDir))
-}
-
-func stateDirIn(values map[string]any) string {
-	if node, ok := values["node"].(map[string]any); ok {
-		values = node
-	}
-	dir, _ := values["state_dir"].(string)
-	return dir
 }

@@ -5,8 +5,6 @@ import (
 	"maps"
 	"runtime"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spbridge/spbridge/devices"
@@ -138,48 +136,12 @@ func (r *reader) claimDevice(t *table, key, name string) {
 	r.listeners[key+" "+name] = t.label
 }
 
-// readChannels reads what the lines with logical channels share.
-func readChannels(t *table, l *line.Config) {
-	set(t, "address", &l.Address, digits(parseCallingAddress))
-	set(t, "reopen", &l.Reopen, duration(100*time.Millisecond, time.Hour))
-	set(t, "default_packet_size", &l.Profile.DefaultPacketSize, packetSize)
-	set(t, "default_window", &l.Profile.DefaultWindow, window(l.Modulo128))
-
-	c := &l.Channels
-	oneWay := set(t, "incoming_channels", &c.Incoming, digits(ParseChannels))
-	if oneWay = set(t, "outgoing_channels", &c.Outgoing, digits(ParseChannels)) || oneWay; oneWay {
-		c.TwoWay = x25.Range{}
-	}
-	set(t, "channels", &c.TwoWay, digits(ParseChannels))
-	if overlap(c.Incoming, c.TwoWay) || overlap(c.Outgoing, c.TwoWay) || overlap(c.Incoming, c.Outgoing) {
-		t.mistake("channels", "the ranges of channels overlap; give each channel to one of them")
-	}
-}
-
 func readLink(t *table, l *line.Config) {
 	set(t, "baud", &l.Port.Baud, integer(50, 12_000_000))
 	readLAPB(t.sub("lapb"), &l.LAPB, max(l.Profile.PacketSize, l.Profile.DefaultPacketSize, standardPacketSize))
 	if data := l.Profile.Data.After; data > 0 && data < 2*l.T1() {
 		t.warn("baud", `packets can wait longer on this line than timers.data, %v, allows; set timers = { data = "%ds" }`, data, 2*l.T1()/time.Second+1)
 	}
-}
-
-func overlap(a, b x25.Range) bool {
-	return a != x25.Range{} && b != x25.Range{} && a.First <= b.Last && b.First <= a.Last
-}
-
-// ParseChannels reads a range of logical channels, or one.
-func ParseChannels(s string) (x25.Range, error) {
-	from, to, isRange := strings.Cut(s, "-")
-	if !isRange {
-		to = from
-	}
-	first, badFirst := strconv.ParseUint(strings.TrimSpace(from), 10, 12)
-	last, badLast := strconv.ParseUint(strings.TrimSpace(to), 10, 12)
-	if badFirst != nil || badLast != nil || first > last || last == 0 {
-		return x25.Range{}, fmt.Errorf(`%q is no range of channels up to %d; write it like "1-16"`, s, x25.MaxChannel)
-	}
-	return x25.Range{First: uint16(first), Last: uint16(last)}, nil
 }
 
 func readLAPB(t *table, o *lapb.Options, packetSize int) {
