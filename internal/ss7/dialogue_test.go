@@ -38,7 +38,9 @@ type side struct {
 func newSide(tb testing.TB, open int) *side {
 	n := newMTPNetwork(tb)
 	n.node(nodeConfig(2, listening(1)))
-	s := &side{testNode: n.node(nodeConfig(1, connecting(1, 0))), content: wiretest.Hex("AA*51"), open: make([]*tcap.Dialogue, open)}
+	cfg := nodeConfig(1, connecting(1, 0))
+	cfg.Translations = []sccp.Translation{{Prefix: digitsOf("813"), Primary: sccp.Entity{PointCode: 2}, RouteOnTitle: true}}
+	s := &side{testNode: n.node(cfg), content: wiretest.Hex("AA*51"), open: make([]*tcap.Dialogue, open)}
 	s.users.own, s.association = s, s.uplinks[0].associations[0]
 	s.Conn, s.association.conn = s.association.conn, s
 	return s
@@ -64,8 +66,8 @@ func (s *side) component(t tcap.ComponentType) tcap.Component {
 }
 
 // initiator returns what begins one dialogue and has the oldest answered, in a turn each.
-func (s *side) initiator() func() {
-	end, route := wiretest.Hex(peerEnd), tcap.Route{Local: sccp.Address{SSN: testSSN}, Remote: at(2), Priority: 2}
+func (s *side) initiator(to sccp.Address) func() {
+	end, route := wiretest.Hex(peerEnd), tcap.Route{Local: sccp.Address{SSN: testSSN}, Remote: to, Priority: 2}
 	return func() {
 		s.open[s.oldest], _ = s.TCAP.Begin(s.loop.Now(), route, s, s.component(tcap.Invoke))
 		if d := s.turn(); d != nil {
@@ -116,14 +118,25 @@ func (s *side) expect(dialogues int) {
 var roles = []struct {
 	name string
 	play func(*side) func()
-}{{"initiator", (*side).initiator}, {"responder", (*side).responder}}
+}{
+	{"initiator", func(s *side) func() { return s.initiator(at(2)) }},
+	{"by title", func(s *side) func() {
+		return s.initiator(sccp.Address{RouteOnTitle: true, SSN: testSSN, Title: sccp.Title{Format: sccp.TitleTypePlanNature, Digits: digitsOf("81312345678")}})
+	}},
+	{"responder", (*side).responder},
+}
+
+func digitsOf(number string) sccp.Digits {
+	digits, _ := sccp.ParseDigits(number)
+	return digits
+}
 
 func TestADialogueAllocatesOnlyItself(t *testing.T) {
 	const runs = 100
 	for _, role := range roles {
 		s := newSide(t, 10)
 		if n := testing.AllocsPerRun(runs, s.fill(role.play)); n > 1 {
-			t.Errorf("the %s allocates %v times", role.name, n)
+			t.Errorf("%s: %v allocations", role.name, n)
 		}
 		s.expect(runs + 1)
 	}
