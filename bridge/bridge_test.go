@@ -25,7 +25,7 @@ func play(t *testing.T, forward bool, rules *Rules, script string) {
 	var b *Bridge
 	segmenter := sccp.NewNode(sccp.Config{Send: func(time.Time, mtp3.Transfer) error { return nil }})
 	stack := tcap.NewStack(tcap.Config{Send: func(now time.Time, u sccp.Unitdata) error {
-		err := segmenter.Send(now, u)
+		err := segmenter.Send(now, sccp.Unitdata{Called: sccp.Address{PointCode: 1, SSN: 244}, Data: u.Data})
 		if u.Called.SSN == backupSSN {
 			s.Outputf("to the backup")
 		}

@@ -108,7 +108,7 @@ func TestEveryLengthArrivesWhole(t *testing.T) {
 			got = bytes.Clone(e.Unitdata.Data)
 			return nil
 		}})
-		sender := NewNode(Config{Variant: v, Send: func(now time.Time, transfer mtp3.Transfer) error {
+		sender := NewNode(Config{Variant: v, PointCode: 1, Send: func(now time.Time, transfer mtp3.Transfer) error {
 			if len(transfer.Data) > v.MaxData() {
 				t.Fatalf("%v: a message of %d octets", v, len(transfer.Data))
 			}

@@ -119,9 +119,6 @@ func (n *Node) Select(called Address, sls uint8, mtp func(dpc mtp3.PointCode) er
 
 // originate routes a message that starts here.
 func (n *Node) originate(now time.Time, m *Message, priority, sls uint8) error {
-	if n.cfg.PointCode == 0 && len(n.subsystems) == 0 && len(n.cfg.Translations) == 0 {
-		return n.emit(now, *m, m.Called.PointCode, priority, sls) // no signalling point, so it only encodes
-	}
 	rs, err := n.resolve(m.Called, sls)
 	if err != nil {
 		return err
