@@ -3,6 +3,10 @@ package ss7
 import (
 	"time"
 
+	"github.com/spbridge/spbridge/sigtran/m2pa"
+	"github.com/spbridge/spbridge/sigtran/m2ua"
+	"github.com/spbridge/spbridge/sigtran/m3ua"
+	"github.com/spbridge/spbridge/sigtran/sua"
 	"github.com/spbridge/spbridge/sigtran/ua"
 )
 
@@ -29,7 +33,7 @@ func (a Adaptation) IsLink() bool { return a == M2UA || a == M2PA }
 
 // PayloadProtocol returns the identifier that marks its messages in SCTP.
 func (a Adaptation) PayloadProtocol() uint32 {
-	return [...]uint32{M3UA: 3, SUA: 4, M2UA: 2, M2PA: 5}[a]
+	return [...]uint32{M3UA: m3ua.PayloadProtocol, SUA: sua.PayloadProtocol, M2UA: m2ua.PayloadProtocol, M2PA: m2pa.PayloadProtocol}[a]
 }
 
 // layer is the adaptation layer of one association. It calls the association's end once it has closed.

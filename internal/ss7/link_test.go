@@ -73,7 +73,7 @@ func (n *mtpNetwork) exchange(d time.Duration, both ...*counter) {
 		for _, c := range both {
 			own := c.cfg.PointCode
 			t := mtp3.Transfer{OPC: own, DPC: 3 - own, Service: mtp3.SCCP, SLS: uint8(c.sent % 16), Data: binary.BigEndian.AppendUint32(nil, c.sent)}
-			if err := c.transfer(n.loop.Now(), t); err != nil {
+			if err := c.transfer(t); err != nil {
 				n.Fatalf("point %d, message %d: %v", own, c.sent, err)
 			}
 			c.sent++
@@ -283,7 +283,7 @@ func TestTransferProhibitedMovesTrafficBetweenLinkSets(t *testing.T) {
 func TestLinkSetsThatDifferReachPointsThatAreNotConfigured(t *testing.T) {
 	n := newMTPNetwork(t)
 	us, mates, taken := n.twoLinkSets(M2PA, mtp3.TTC, 1)
-	err := us.transfer(n.loop.Now(), mtp3.Transfer{OPC: 1, DPC: 7, Service: mtp3.SCCP})
+	err := us.transfer(mtp3.Transfer{OPC: 1, DPC: 7, Service: mtp3.SCCP})
 	if n.settle(); err != nil || *taken != [2]int{1, 0} {
 		t.Errorf("they took %v: %v", *taken, err)
 	}

@@ -89,11 +89,12 @@ func Start(l *loop.Loop, network transport.Network, log *report.Log, cfg Config,
 	n.TCAP = tcap.NewStack(tcap.Config{User: &n.users, Send: n.originate})
 	n.tcapTimer = l.Watch(n.TCAP)
 	n.startTester()
+	n.onTransfer, n.onStatus = n.receive, n.status
 	n.onChange, n.onIdentity, n.idle = n.announce, n.startSCCP, func() bool { return n.TCAP.Len() == 0 }
 	n.allowed = func(e sccp.Entity) bool {
 		return n.sccp.Reaches(sccp.Address{PointCode: e.PointCode, SSN: e.SSN}) == nil
 	}
-	if err := n.start(n.receive, n.status); err != nil {
+	if err := n.start(); err != nil {
 		return nil, err
 	}
 	return n, nil
@@ -126,8 +127,8 @@ func (n *Node) originate(now time.Time, u sccp.Unitdata) error {
 }
 
 // send lets SCCP tell a backlog from a failure, for which it would turn to another entity.
-func (n *Node) send(now time.Time, t mtp3.Transfer) error {
-	err := n.transfer(now, t)
+func (n *Node) send(_ time.Time, t mtp3.Transfer) error {
+	err := n.transfer(t)
 	if errors.Is(err, ua.ErrCongested) {
 		return &sccp.DeliveryError{Cause: sccp.NetworkCongestion, Err: err}
 	}

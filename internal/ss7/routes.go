@@ -54,13 +54,10 @@ type routes struct {
 	stopping     bool
 }
 
-// start brings the uplinks up. receive and status are given MTP's indications, and may call transfer.
-// A configured destination starts out unavailable, so the first that status hears of it is Available.
-func (r *routes) start(receive func(time.Time, mtp3.Transfer) error, status func(time.Time, mtp3.Status)) error {
-	r.onTransfer, r.onStatus, r.wanted = receive, status, r.cfg.identity()
-	if r.onChange == nil {
-		r.onChange, r.idle = func() {}, func() bool { return false }
-	}
+// start brings the uplinks up. onTransfer and onStatus are given MTP's indications, and may call transfer.
+// A configured destination starts out unavailable, so the first that onStatus hears of it is Available.
+func (r *routes) start() error {
+	r.wanted = r.cfg.identity()
 	r.destinations, r.configured = map[mtp3.PointCode]*destination{}, len(r.cfg.Destinations)
 	for _, d := range r.cfg.Destinations {
 		r.add(&destination{Destination: d, configured: true})
@@ -107,7 +104,7 @@ func (r *routes) Reaches(dpc mtp3.PointCode) bool {
 	return err == nil
 }
 
-func (r *routes) transfer(_ time.Time, t mtp3.Transfer) error {
+func (r *routes) transfer(t mtp3.Transfer) error {
 	best, err := r.best(t.DPC)
 	if err == nil {
 		shares := &r.shares

@@ -64,9 +64,10 @@ func (n *mtpNetwork) point(name string, pc mtp3.PointCode, uplinks ...Uplink) *m
 	}
 	p := &mtpPoint{name: name}
 	p.routes = routes{cfg: cfg, loop: n.loop, network: n.net, log: report.New(slog.New(slog.NewTextHandler(&p.logged, nil)))}
-	receive := func(_ time.Time, t mtp3.Transfer) error { p.received = append(p.received, t); return nil }
-	status := func(_ time.Time, s mtp3.Status) { p.told = append(p.told, fmt.Sprint(s.Destination, " ", s.Condition)) }
-	if err := p.start(receive, status); err != nil {
+	p.onTransfer = func(_ time.Time, t mtp3.Transfer) error { p.received = append(p.received, t); return nil }
+	p.onStatus = func(_ time.Time, s mtp3.Status) { p.told = append(p.told, fmt.Sprint(s.Destination, " ", s.Condition)) }
+	p.onChange, p.idle = func() {}, func() bool { return false }
+	if err := p.start(); err != nil {
 		n.Fatal(err)
 	}
 	n.points = append(n.points, p)
@@ -89,7 +90,7 @@ func (n *mtpNetwork) report(from *mtpPoint, pc mtp3.PointCode, c mtp3.Condition)
 // takers sends one message with each SLS, and returns the names of those who got them, with "-" for a refusal.
 func (n *mtpNetwork) takers(from *mtpPoint, dpc mtp3.PointCode) (names string) {
 	for sls := range uint8(16) {
-		if from.transfer(n.loop.Now(), mtp3.Transfer{OPC: from.cfg.PointCode, DPC: dpc, Service: mtp3.SCCP, SLS: sls}) != nil {
+		if from.transfer(mtp3.Transfer{OPC: from.cfg.PointCode, DPC: dpc, Service: mtp3.SCCP, SLS: sls}) != nil {
 			names += "-"
 		}
 		n.loop.Run(2 * time.Millisecond)
@@ -189,7 +190,7 @@ func TestOtherPointsAreReachedAndAnsweredTheWayTheyCame(t *testing.T) {
 	n.expectTold(us, "9 unavailable")
 
 	for opc := range mtp3.PointCode(3 * maxHeard) {
-		if err := a.transfer(n.loop.Now(), mtp3.Transfer{OPC: 100 + opc, DPC: 1}); err != nil {
+		if err := a.transfer(mtp3.Transfer{OPC: 100 + opc, DPC: 1}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -209,7 +210,7 @@ func TestAListenerWithoutKeysSharesAmongAllWhoConnect(t *testing.T) {
 	n.expectTakers(b, 1, "u")
 	n.expectTakers(us, 9, "b")
 
-	if err := b.transfer(n.loop.Now(), mtp3.Transfer{OPC: 9, DPC: 1, Service: 5}); err != nil {
+	if err := b.transfer(mtp3.Transfer{OPC: 9, DPC: 1, Service: 5}); err != nil {
 		t.Fatal(err)
 	}
 	n.settle()
@@ -307,7 +308,7 @@ func TestABacklogRefusesTrafficButIsNoPause(t *testing.T) {
 	us := n.point("u", 1, connecting(1, 0))
 	us.uplinks[0].routes[0] = stalledRoute{}
 	us.reviewAll(n.loop.Now())
-	if err := us.transfer(n.loop.Now(), mtp3.Transfer{DPC: 2}); !errors.Is(err, ua.ErrCongested) {
+	if err := us.transfer(mtp3.Transfer{DPC: 2}); !errors.Is(err, ua.ErrCongested) {
 		t.Errorf("got %v", err)
 	}
 	n.expectTold(us, "2 available", "3 available")

@@ -9,7 +9,12 @@ import (
 // Q.774 leaves it to the users to find and free the dialogues that a peer has lost. This is what they need for it.
 
 // Find returns the open dialogue that has this id of ours, or nil.
-func (s *Stack) Find(id TransactionID) *Dialogue { return s.find(id) }
+func (s *Stack) Find(id TransactionID) *Dialogue {
+	if d := s.dialogues[id.Value]; d != nil && d.local == id {
+		return d
+	}
+	return nil
+}
 
 // Dialogues returns the open dialogues that match, oldest first.
 func (s *Stack) Dialogues(match func(*Dialogue) bool) (found []*Dialogue) {

@@ -31,7 +31,7 @@ func (s strayNotice) Unwrap() []error { return []error{s.error, s.notice} }
 func (s *Stack) Notice(now time.Time, u sccp.Unitdata, cause sccp.ReturnCause) error {
 	m, _ := Parse(u.Data) // a first segment is cut short, but has the ids
 	notice := &Notice{m.Type, cause}
-	d := s.find(m.OTID)
+	d := s.Find(m.OTID)
 	if d == nil {
 		return strayNotice{layer.Errorf("notice", "the network returned our %v, with cause %v", m.Type, cause), notice}
 	}
@@ -43,7 +43,7 @@ func (s *Stack) Notice(now time.Time, u sccp.Unitdata, cause sccp.ReturnCause) e
 // a partial result that never became whole would go unnoticed, and the rest would pass for all of it.
 func (s *Stack) Expect(segment []byte) {
 	m, _ := Parse(segment)
-	if d := s.find(m.DTID); d != nil {
+	if d := s.Find(m.DTID); d != nil {
 		d.incomplete++
 	}
 }

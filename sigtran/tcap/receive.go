@@ -15,7 +15,7 @@ func (s *Stack) Receive(now time.Time, u sccp.Unitdata) error {
 	m, err := Parse(u.Data)
 	back := Route{Local: u.Called, Remote: u.Calling, Priority: u.Priority}
 	starts := m.Type == Begin || m.Type == Unidirectional
-	d := s.find(m.DTID)
+	d := s.Find(m.DTID)
 	if starts || d != nil && d.state == initiationReceived { // whose id the peer has not been told
 		d = nil
 	}

@@ -140,13 +140,6 @@ func (s *Stack) nextSLS() uint8 {
 	return s.sls
 }
 
-func (s *Stack) find(id TransactionID) *Dialogue {
-	if d := s.dialogues[id.Value]; d != nil && d.local == id {
-		return d
-	}
-	return nil
-}
-
 func (s *Stack) send(now time.Time, route *Route, sls uint8, m *Message) error {
 	s.message = m.Append(s.message[:0])
 	return s.cfg.Send(now, sccp.Unitdata{
