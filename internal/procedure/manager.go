@@ -90,7 +90,7 @@ func (m *Manager) Held(point sccp.Address) error {
 	case m.Resetting(point):
 		return ErrResetting
 	case m.restart != nil && m.restart.holds(point):
-		return ErrRestarting
+		return errRestarting
 	default:
 		return nil
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/spbridge/spbridge/sigtran/tcap"
 )
 
-// ErrRestarting is what a Begin fails with while a restart may yet reset its destination.
-var ErrRestarting = errors.New("no dialogue may begin until the restart procedure has reset the SCPs")
+// errRestarting is what a Begin fails with while a restart may yet reset its destination.
+var errRestarting = errors.New("no dialogue may begin until the restart procedure has reset the SCPs")
 
 // Plan says what a restart covers.
 type Plan struct {

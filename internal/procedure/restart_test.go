@@ -13,7 +13,7 @@ import (
 
 var (
 	planes     = []mtp3.PointCode{1, 2}
-	restarting = "error: " + ErrRestarting.Error()
+	restarting = "error: " + errRestarting.Error()
 )
 
 // These are laid out from appendix B, tables 4.9 to 4.19.

@@ -12,7 +12,7 @@ func (p *Plan) ReadAhead() (next func() (*Order, error), stop func()) {
 	end := io.EOF
 	go func() {
 		defer close(orders)
-		for o, err := range p.All() {
+		for o, err := range p.all() {
 			if err != nil {
 				end = err
 				return

@@ -14,7 +14,7 @@ import (
 // WriteSession writes the orders as a session file.
 func (p *Plan) WriteSession(out io.Writer) error {
 	w := session.NewWriter(out)
-	for o, err := range p.All() {
+	for o, err := range p.all() {
 		if err != nil {
 			return err
 		}
@@ -30,7 +30,7 @@ func (p *Plan) WriteSession(out io.Writer) error {
 func (p *Plan) WriteJSON(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	separator := `{"orders":[`
-	for o, err := range p.All() {
+	for o, err := range p.all() {
 		if err != nil {
 			return err
 		}

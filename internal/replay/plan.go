@@ -204,8 +204,8 @@ func (p *Plan) Address(sole x25.Address, forced bool) error {
 	return nil
 }
 
-// Addresses lists the calling addresses.
-func (p *Plan) Addresses() string {
+// addresses lists the calling addresses.
+func (p *Plan) addresses() string {
 	var list []string
 	for _, party := range p.Parties {
 		list = append(list, party.Calling.String())
@@ -213,8 +213,8 @@ func (p *Plan) Addresses() string {
 	return strings.Join(list, ", ")
 }
 
-// All reads the recording again, for the orders that were chosen.
-func (p *Plan) All() iter.Seq2[*Order, error] {
+// all reads the recording again, for the orders that were chosen.
+func (p *Plan) all() iter.Seq2[*Order, error] {
 	return func(yield func(*Order, error) bool) {
 		number := 0
 		for e, err := range p.recording.exchanges() {

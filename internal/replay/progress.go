@@ -19,7 +19,7 @@ const (
 
 // Describe says what is to be played, and how long that takes.
 func (p *Plan) Describe(speed float64, asNSP bool) string {
-	text := fmt.Sprintf("%s: %s to send from %s", p.recording.Name, countOrders(p.Orders), p.Addresses())
+	text := fmt.Sprintf("%s: %s to send from %s", p.recording.Name, countOrders(p.Orders), p.addresses())
 	if asNSP {
 		text = fmt.Sprintf("%s: %s to answer", p.recording.Name, countOrders(p.Orders))
 	} else if lasts := (&Config{Speed: speed}).scale(p.Span).Round(time.Second); lasts > 0 {

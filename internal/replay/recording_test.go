@@ -154,7 +154,7 @@ func FuzzCheck(f *testing.F) {
 		}
 		if plan, err := r.Check(Selection{AllTerminals: true}); err == nil {
 			played := 0
-			for _, err := range plan.All() {
+			for _, err := range plan.all() {
 				if played++; err != nil {
 					t.Fatal(err)
 				}

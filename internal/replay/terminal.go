@@ -69,7 +69,7 @@ func StartTerminal(h line.Host, cfg Config, o TerminalOptions) (Player, error) {
 
 func (t *terminal) callFailed(now time.Time, cause error) {
 	if t.failure = cause; t.progress.Played == 0 { // later it is worth calling again
-		t.halt(fmt.Errorf("calling from %s: %w", t.Plan.Addresses(), cause))
+		t.halt(fmt.Errorf("calling from %s: %w", t.Plan.addresses(), cause))
 		t.pump(now)
 	}
 }
