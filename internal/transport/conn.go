@@ -141,9 +141,12 @@ func (c *conn) Backlog() int {
 func (c *conn) wakeWriter() {
 	if !c.writing {
 		c.writing = true
-		c.network.goroutines.Go(c.writeAll)
+		c.network.loop.FlushSoon(c)
 	}
 }
+
+// Flush implements [loop.Flusher].
+func (c *conn) Flush() { c.network.goroutines.Go(c.writeAll) }
 
 func (c *conn) writeAll() {
 	c.mu.Lock()

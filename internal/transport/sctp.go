@@ -73,11 +73,16 @@ type sctpSocket struct {
 func (s *sctpSocket) abort() { _ = s.Close() }
 
 func (s *sctpSocket) read() (func(to func(uint16, []byte)) error, error) {
-	stream, message, err := s.ReadMessage()
+	messages, err := s.ReadMessages()
 	if err != nil {
 		return nil, err
 	}
-	return func(to func(uint16, []byte)) error { to(stream, message); return nil }, nil
+	return func(to func(uint16, []byte)) error {
+		for _, m := range messages {
+			to(m.Stream, m.Data)
+		}
+		return nil
+	}, nil
 }
 
 // write hands over the whole batch, so that its messages share packets.

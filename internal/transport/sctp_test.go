@@ -96,8 +96,8 @@ func TestAWriteThatMeetsAShutdownLosesNoInput(t *testing.T) {
 		for theirs.socket.(*sctpSocket).WriteMessage(0, []byte("probe")) == nil {
 			time.Sleep(time.Millisecond)
 		}
-		for theirs.Send(0, []byte("late")); theirs.Backlog() > 0; {
-			time.Sleep(time.Millisecond)
+		if err := theirs.write(&batch{[]byte("late"), []mark{{end: 4}}}); err != nil {
+			t.Errorf("the write would end the connection: %v", err)
 		}
 	})
 	if err := <-a.theirs.lost; !errors.Is(err, ErrPeerClosed) || len(a.theirs.messages) != 10 {

@@ -5,6 +5,8 @@ import (
 	"slices"
 )
 
+const maxBatch = 32 << 10
+
 // Message is what an association carries.
 type Message struct {
 	Stream uint16
@@ -13,8 +15,9 @@ type Message struct {
 
 // association is a stack's side of a Conn.
 type association interface {
-	// read waits for a message or, if it returns one that is valid, for a change of a path.
-	read() (Message, pathChange, error)
+	// read returns a message, or a change of a path that is valid. Unless it may wait, it may return neither.
+	// An error is returned again by every later call.
+	read(wait bool) (Message, pathChange, error)
 	write(messages []Message) error
 	shutdown() error
 	close() error
@@ -33,6 +36,9 @@ type Conn struct {
 
 	watcher func(remote netip.Addr, up bool)
 	down    []netip.Addr
+
+	batch []Message // what ReadMessages returned last
+	data  []byte    // of that
 }
 
 // Addrs returns the primary addresses of our end and of the peer's. For an association that was accepted,
@@ -49,10 +55,30 @@ func (c *Conn) WatchPaths(changed func(remote netip.Addr, up bool)) { c.watcher 
 // ReadMessage waits for a whole message, which is valid until the next call. It returns [io.EOF] once the
 // association has been shut down. Any error is final, and leaves only Close to be called.
 func (c *Conn) ReadMessage() (stream uint16, message []byte, err error) {
+	m, err := c.next(true)
+	return m.Stream, m.Data, err
+}
+
+// ReadMessages is ReadMessage, but also returns those that have arrived behind the first, up to 32 KiB or so.
+func (c *Conn) ReadMessages() ([]Message, error) {
+	c.batch, c.data = c.batch[:0], c.data[:0]
+	m, err := c.next(true)
+	for m.Data != nil {
+		c.data = append(c.data, m.Data...)
+		c.batch = append(c.batch, Message{m.Stream, slices.Clip(c.data[len(c.data)-len(m.Data):])})
+		if len(c.data) >= maxBatch {
+			break
+		}
+		m, _ = c.next(false) // an error is for the next call
+	}
+	return c.batch, err
+}
+
+func (c *Conn) next(wait bool) (Message, error) {
 	for {
-		m, change, err := c.association.read()
+		m, change, err := c.association.read(wait)
 		if !change.remote.IsValid() {
-			return m.Stream, m.Data, err
+			return m, err
 		}
 		c.report(change)
 	}

@@ -74,7 +74,7 @@ func (c *embeddedConn) notify(now time.Time, event core.Event) {
 	c.changed.Broadcast()
 }
 
-func (c *embeddedConn) read() (_ Message, change pathChange, _ error) {
+func (c *embeddedConn) read(wait bool) (_ Message, change pathChange, _ error) {
 	e := c.endpoint
 	e.mu.Lock()
 	defer e.unlock()
@@ -87,7 +87,7 @@ func (c *embeddedConn) read() (_ Message, change pathChange, _ error) {
 			c.input = m.Data
 			return Message{m.Stream, m.Data}, change, nil
 		}
-		if c.ended != nil {
+		if c.ended != nil || !wait {
 			return Message{}, change, c.ended
 		}
 	}

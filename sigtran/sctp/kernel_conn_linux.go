@@ -58,16 +58,23 @@ func newKernelConn(s socket, o Options) (*Conn, error) {
 	return c, nil
 }
 
-func (c *kernelConn) read() (m Message, change pathChange, err error) {
+func (c *kernelConn) read(wait bool) (m Message, change pathChange, err error) {
+	poll := c.raw.Read
+	if !wait {
+		poll = func(try func(fd uintptr) bool) error { return c.raw.Control(func(fd uintptr) { try(fd) }) }
+	}
 	for c.failure == nil && m.Data == nil && !change.remote.IsValid() {
-		m, change, c.failure = c.readPart()
+		if m, change, err = c.readPart(poll); errors.Is(err, unix.EAGAIN) {
+			break
+		}
+		c.failure = err
 	}
 	return m, change, c.failure
 }
 
-func (c *kernelConn) readPart() (m Message, change pathChange, err error) {
+func (c *kernelConn) readPart(poll func(func(fd uintptr) bool) error) (m Message, change pathChange, err error) {
 	var n, control, flags int
-	err = await(c.raw.Read, "read", func(fd int) (err error) {
+	err = await(poll, "read", func(fd int) (err error) {
 		if n, control, flags, _, err = unix.Recvmsg(fd, c.input[c.size:], c.received, 0); n == 0 && err == nil && stillThere(fd) {
 			return unix.EAGAIN
 		}

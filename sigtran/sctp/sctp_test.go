@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -43,6 +44,27 @@ func TestMessagesArriveWholeAndThenTheEnd(t *testing.T) {
 				r.Errorf("a write after a shutdown: got %v", err)
 			}
 			r.check(c.Close())
+		}
+	})
+}
+
+func TestBatchesKeepTheOrderAndEndAfterTheLastMessage(t *testing.T) {
+	onEach(t, func(r *rig) {
+		client, server := r.pair()
+		var sent []Message
+		for i := range 600 {
+			sent = append(sent, Message{1, bytes.Repeat([]byte{byte(i)}, 100)})
+		}
+		written := later(func() error { return cmp.Or(client.WriteMessages(sent), client.CloseWrite()) })
+		batch, err := server.ReadMessages()
+		for ; err == nil; batch, err = server.ReadMessages() {
+			if len(batch) == 0 || len(batch) > min(len(sent), maxBatch/100+1) || !reflect.DeepEqual(batch, sent[:len(batch)]) {
+				r.Fatalf("with %d to come, got %d that are not the next", len(sent), len(batch))
+			}
+			sent = sent[len(batch):]
+		}
+		if r.check(written()); len(sent) > 0 || len(batch) > 0 || !errors.Is(err, io.EOF) {
+			r.Errorf("with %d to come, got %v", len(sent), err)
 		}
 	})
 }
