@@ -48,6 +48,12 @@ func Run(ctx context.Context, p *process.Process, o Options) (_ *Result, err err
 		return nil, fmt.Errorf("no folder for the journal: %w", err)
 	}
 	defer os.RemoveAll(r.Dir)
+	if o.Profiles != "" {
+		if err := os.MkdirAll(o.Profiles, 0o750); err != nil {
+			return nil, fmt.Errorf("no folder for the profiles: %w", err)
+		}
+	}
+	r.Terminals = min(o.Terminals, mostSockets())
 
 	steps := []struct {
 		what    string
@@ -57,20 +63,26 @@ func Run(ctx context.Context, p *process.Process, o Options) (_ *Result, err err
 		{"one order at a time, beside a bare TCP relay", setting{name: "round-trip", terminals: 1}, r.roundTrip},
 		{"throughput without the journal", setting{name: "throughput", terminals: busyTerminals}, r.throughput},
 		{"throughput with the journal", setting{name: "journal", terminals: busyTerminals, journal: true}, r.durableThroughput},
-		{fmt.Sprint(o.Terminals, " terminals at once"), setting{name: "terminals", terminals: o.Terminals}, r.crowd},
+		{fmt.Sprint(r.Terminals, " terminals at once"), setting{name: "terminals", terminals: r.Terminals}, r.crowd},
 	}
 	for i, step := range steps {
 		_, _ = fmt.Fprintf(o.Progress, "[%d/%d] %s\n", i+1, len(steps), step.what)
-		s, err := r.setStage(ctx, step.setting)
-		if err == nil {
-			err = step.measure(ctx, s)
-		}
-		if err = cmp.Or(err, s.strike()); err != nil {
+		if err := r.stage(ctx, step.setting, step.measure); err != nil {
 			return nil, fmt.Errorf("%s: %w", step.what, err)
 		}
-		r.result.Checked += s.orders
 	}
 	return &r.result, nil
+}
+
+// stage makes a measurement on a gateway of its own.
+func (r *run) stage(ctx context.Context, set setting, measure func(ctx context.Context, s *stage) error) error {
+	s, err := r.setStage(ctx, set)
+	if err == nil {
+		err = measure(ctx, s)
+	}
+	err = cmp.Or(err, s.strike())
+	r.result.Checked += s.orders
+	return err
 }
 
 func (r *run) roundTrip(ctx context.Context, s *stage) (err error) {
@@ -133,6 +145,9 @@ func (r *run) crowd(ctx context.Context, s *stage) (err error) {
 	}
 	if c.CPUAll, err = r.cost(ctx, s, r.Terminals); err != nil {
 		return err
+	}
+	if len(s.terminals) < r.Terminals {
+		_, _ = fmt.Fprintf(r.Progress, "only %d had called after %v, so the figures are for those\n", len(s.terminals), callingTime)
 	}
 	busy, err := s.gateway.usage()
 	if err != nil {

@@ -95,7 +95,7 @@ func (s *stage) await(ctx context.Context, start func(now time.Time), done func(
 	s.Loop.Do(func(now time.Time) {
 		start(now)
 		s.Loop.Until(func() bool { return s.failure != nil || ctx.Err() != nil || done() }, time.Hour, func(time.Time) {
-			s.fail(context.Cause(ctx))
+			s.failure = cmp.Or(context.Cause(ctx), s.failure) // the gateway's end is no fault after an interrupt
 			result <- s.failure
 		})
 	})

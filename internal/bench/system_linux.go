@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"math"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -18,6 +19,13 @@ func ownUsage() (u usage) {
 		u.PeakMemory = int64(status.VmHWM)
 	}
 	return u
+}
+
+// mostSockets leaves some of the descriptors that a process may have for its other needs.
+func mostSockets() int {
+	limit := unix.Rlimit{Cur: math.MaxInt32}
+	_ = unix.Getrlimit(unix.RLIMIT_NOFILE, &limit)
+	return max(int(min(limit.Cur, math.MaxInt32))-2*callers, 1)
 }
 
 // inMemory reports whether a folder is on a file system that no disk is behind.
