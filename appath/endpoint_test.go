@@ -104,6 +104,19 @@ func TestLateResponses(t *testing.T) {
 	`+late)
 }
 
+func TestACopyOfARequestThatWasGivenUpIsNotPerformedAgain(t *testing.T) {
+	play(t, delivered+`
+		0s > forge-to-nsp CRAT 2 b
+		0s < NSP sends RESN2 error 2
+		0s < NSP discards it: counter
+		0s > forge-to-nsp CRAT 1 a
+		0s < NSP discards it: counter
+		0s > forge-to-nsp RSET reset 0
+		0s < NSP sends RESN2 reset 0
+		0s > forge-to-nsp CRAT 1 a
+		0s < NSP user gets a`)
+}
+
 func TestStragglersLeaveTheOpenRequestAlone(t *testing.T) {
 	playTuned(t, func(_, nsp *Config) { nsp.ForwardDuplicates = true }, startUp+answered+`
 		0s > forge-to-nsp CRAT 2 b

@@ -32,6 +32,7 @@ type receiver struct {
 	open    bool // the user owes a response to current
 	current content
 	again   bool // current was answered before, so the peer may be past it
+	givenUp bool // the peer went past current while it was open
 
 	stored   bool // response answered previous, whose counter was the one before expected
 	previous content
@@ -57,6 +58,8 @@ func (e *Endpoint) receiveRequest(now time.Time, m *Message) error {
 		return e.sequenceError(now, r, m)
 	case same && r.open && c == r.current:
 		e.cfg.Notify(now, Event{Kind: EventPending, Message: *m})
+	case same && r.givenUp && c == r.current: // a copy that was overtaken on another call must not be performed again
+		return layer.Errorf("counter", "request %d on path %d, which the peer has given up", m.Counter, m.Path)
 	// With a later request open this is a straggler, which even a real NSP would have seen first.
 	case behind && r.stored && c == r.previous && (!e.cfg.ForwardDuplicates || r.open):
 		e.respond(now, m, 0, []byte(r.response))
@@ -66,7 +69,7 @@ func (e *Endpoint) receiveRequest(now time.Time, m *Message) error {
 		if !same {
 			r.stored, r.response = false, ""
 		}
-		r.known, r.expected, r.open, r.current = true, m.Counter, true, c
+		r.known, r.expected, r.open, r.givenUp, r.current = true, m.Counter, true, false, c
 		r.serial++
 		e.cfg.Notify(now, Event{Kind: EventRequest, Message: *m, Ticket: Ticket{m.Path, r.serial}})
 	}
@@ -88,8 +91,8 @@ func (e *Endpoint) receiveReset(now time.Time, r *receiver, m *Message) error {
 func (e *Endpoint) sequenceError(now time.Time, r *receiver, m *Message) error {
 	// The next counter means that the peer has given the open request up. Answering it later would move
 	// our counter on, and so accept a retransmission of the very request that we refuse here.
-	if m.Counter == next(r.expected) {
-		r.open = false
+	if m.Counter == next(r.expected) && r.open {
+		r.open, r.givenUp = false, true
 	}
 	e.respond(now, m, FlagSequenceError, nil)
 	return layer.Errorf("counter", "request %d on path %d, where %d was expected", m.Counter, m.Path, r.expected)
