@@ -78,7 +78,7 @@ func (r *referee) notify(_ time.Time, e Event) {
 			r.Fatalf("%+v was taken for a retransmission of %+v", m, q)
 		}
 	case EventReplayed:
-		if stored := r.e.receivers[m.Path%pathsPerRole].response; !bytes.Equal(stored, responseTo(m)) {
+		if stored := r.e.receivers[m.Path%pathsPerRole].response; stored != string(responseTo(m)) {
 			r.Fatalf("%+v got the response to %s", m, stored)
 		}
 	case EventPeerReset:

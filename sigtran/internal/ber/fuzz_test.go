@@ -23,9 +23,9 @@ func FuzzNext(f *testing.F) {
 		if err != nil || again.Tag != e.Tag || !bytes.Equal(again.Content, e.Content) || len(more) > 0 {
 			t.Fatalf("%+v came back as %+v, %v", e, again, err)
 		}
-		if n, ok := e.Int(); ok {
+		if n, ok := Int(e.Content); ok {
 			again, _, _ = Next(AppendInt(nil, Integer, n))
-			if m, ok := again.Int(); !ok || m != n {
+			if m, ok := Int(again.Content); !ok || m != n {
 				t.Fatalf("%d came back as %d", n, m)
 			}
 		}
