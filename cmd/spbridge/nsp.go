@@ -15,6 +15,7 @@ import (
 
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/sim"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
@@ -78,7 +79,7 @@ func nspCommand() *cli.Command {
 				}
 				if nsp.Faults, nsp.Services = faults, stp.services; !c.Bool("quiet") {
 					nsp.Observe = func(o sim.Operation) {
-						_, _ = fmt.Fprintf(c.App.Writer, "%v %s %s\n", o.Code, sim.Show(o.Data, 60), o.Outcome)
+						_, _ = fmt.Fprintf(c.App.Writer, "%v %s %s\n", o.Code, screen.Show(o.Data, 60), o.Outcome)
 					}
 				}
 				return p.StopOf(nsp), nil

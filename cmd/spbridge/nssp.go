@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/sim"
 )
 
@@ -43,7 +44,7 @@ func nsspCommand() *cli.Command {
 					outcome = "FAILED: " + err.Error()
 				}
 				if err != nil || !c.Bool("quiet") {
-					_, _ = fmt.Fprintf(c.App.Writer, "%v %s %s (%v)\n", s.Type, sim.Show(s.Data, 60), outcome, took.Round(10*time.Microsecond))
+					_, _ = fmt.Fprintf(c.App.Writer, "%v %s %s (%v)\n", s.Type, screen.Show(s.Data, 60), outcome, took.Round(10*time.Microsecond))
 				}
 			}
 			err := p.Run(func(time.Time) (process.Stop, error) {

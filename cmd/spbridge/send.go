@@ -15,6 +15,7 @@ import (
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/config"
 	"github.com/spbridge/spbridge/internal/process"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/sim"
 )
 
@@ -117,7 +118,7 @@ func readLimited(path string) ([]byte, error) {
 
 func printResponse(c *cli.Context, m appath.Message, failure string) (err error) {
 	text := ""
-	if sim.Printable(m.Data) {
+	if screen.IsText(m.Data) {
 		text = string(m.Data)
 	}
 	switch {
@@ -133,7 +134,7 @@ func printResponse(c *cli.Context, m appath.Message, failure string) (err error)
 	case c.Bool("hex") && text != "":
 		_, err = fmt.Fprintf(c.App.Writer, "%v % X\n", m.Type, m.Data)
 	default:
-		_, err = fmt.Fprintf(c.App.Writer, "%v %s\n", m.Type, sim.Show(m.Data, appath.MaxData))
+		_, err = fmt.Fprintf(c.App.Writer, "%v %s\n", m.Type, screen.Show(m.Data, appath.MaxData))
 	}
 	return err
 }

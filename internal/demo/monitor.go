@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/spbridge/spbridge/appath"
-	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/internal/transport"
 	"github.com/spbridge/spbridge/sigtran/iua"
@@ -80,5 +80,5 @@ func (m *monitor) message(b []byte) (string, error) {
 		}
 		return "", err
 	}
-	return fmt.Sprintf("%v on path %d: %s", message.Type, message.Path, sim.Show(message.Data, shownData)), nil
+	return fmt.Sprintf("%v on path %d: %s", message.Type, message.Path, screen.Show(message.Data, shownData)), nil
 }

@@ -3,7 +3,7 @@ package demo
 import (
 	"fmt"
 
-	"github.com/spbridge/spbridge/internal/sim"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/ss7"
 	"github.com/spbridge/spbridge/sigtran/ase"
 	"github.com/spbridge/spbridge/sigtran/m2pa"
@@ -88,7 +88,7 @@ func component(b []byte) (string, error) {
 		label += fmt.Sprintf(" %02X, %v", uint8(c.Code.Local), ase.Indication(indication))
 	}
 	if data := parameters.AppendValues(nil, ase.ApplicationTransfer); data != nil {
-		label += " " + sim.Show(data, shownData)
+		label += " " + screen.Show(data, shownData)
 	}
 	return label, err
 }

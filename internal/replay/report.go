@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spbridge/spbridge/bridge"
+	"github.com/spbridge/spbridge/internal/screen"
 	"github.com/spbridge/spbridge/internal/sim"
 )
 
@@ -101,7 +102,7 @@ func (r *Report) text(f *Finding) string {
 	if f.Kind != Unexpected {
 		fmt.Fprintf(&b, "%s: exchange %d, ", r.Recording.place(f.Order.Line), f.Order.Number)
 	}
-	fmt.Fprintf(&b, "%v %s: %s", f.Order.Type, sim.Show(f.Order.Request, shownRequest), f.Kind)
+	fmt.Fprintf(&b, "%v %s: %s", f.Order.Type, screen.Show(f.Order.Request, shownRequest), f.Kind)
 	if f.Offset >= 0 {
 		fmt.Fprintf(&b, " at offset %d", f.Offset)
 	}
@@ -124,12 +125,12 @@ func (r *Report) text(f *Finding) string {
 func excerpt(data []byte, offset int) string {
 	if offset >= shownData {
 		from := offset - shownBefore
-		return fmt.Sprintf("from offset %d: %s", from, sim.Show(data[from:], shownData))
+		return fmt.Sprintf("from offset %d: %s", from, screen.Show(data[from:], shownData))
 	}
 	if failure := sim.Failure(bridge.NewRule().Failure, data); failure != "" {
 		return fmt.Sprintf("% X: %s", data, failure)
 	}
-	return sim.Show(data, shownData)
+	return screen.Show(data, shownData)
 }
 
 // orderObject is an order in JSON. Data is in hex.

@@ -8,6 +8,7 @@ import (
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/bridge"
 	"github.com/spbridge/spbridge/internal/loop"
+	"github.com/spbridge/spbridge/internal/screen"
 )
 
 // Step is a request in the life of a record, and the response that it should get.
@@ -35,7 +36,7 @@ func (s Step) Check(response []byte, err error) error {
 	if failure := Failure(bridge.NewRule().Failure, response); failure != "" {
 		return fmt.Errorf("% X: %s", response, failure)
 	}
-	return fmt.Errorf("got %s, where %s was expected", Show(response, 40), Show(s.Want, 40))
+	return fmt.Errorf("got %s, where %s was expected", screen.Show(response, 40), screen.Show(s.Want, 40))
 }
 
 // Workload takes records through their lives, and checks every response.

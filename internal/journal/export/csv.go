@@ -10,7 +10,6 @@ import (
 
 	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/screen"
-	"github.com/spbridge/spbridge/internal/sim"
 )
 
 // maxTextCell keeps text well within the 32,767 characters of a cell, beyond which Excel starts a new row.
@@ -89,7 +88,7 @@ func textCell(s string) string {
 }
 
 func dataCell(data []byte) string {
-	if len(data) > maxTextCell || !sim.Printable(data) {
+	if len(data) > maxTextCell || !screen.IsText(data) {
 		return ""
 	}
 	return textCell(string(data))

@@ -11,7 +11,6 @@ import (
 
 	"github.com/spbridge/spbridge/internal/journal"
 	"github.com/spbridge/spbridge/internal/screen"
-	"github.com/spbridge/spbridge/internal/sim"
 )
 
 const (
@@ -40,12 +39,12 @@ func (t *table) Write(e *journal.Entry) error {
 		t.headed = true
 		_, _ = fmt.Fprintf(t.out, rowFormat, "ID", "STARTED", screen.Pad("TERMINAL", t.peerWidth), "PATH", "TYPE", "TOOK", "OUTCOME", "REQUEST -> RESPONSE") // the buffer keeps its error
 	}
-	took, exchange := "-", sim.Show(e.Request, octetsInRow)
+	took, exchange := "-", screen.Show(e.Request, octetsInRow)
 	if !e.Ended.IsZero() {
 		took = fmt.Sprintf("%.3fs", e.Ended.Sub(e.Started).Seconds())
 	}
 	if e.Answered {
-		exchange += " -> " + sim.Show(e.Response, octetsInRow)
+		exchange += " -> " + screen.Show(e.Response, octetsInRow)
 	}
 	if e.Inbound {
 		exchange += "  [inbound]"
@@ -121,8 +120,8 @@ func (f full) field(name, value string) {
 }
 
 func (f full) data(name string, data []byte) {
-	if sim.Printable(data) {
-		f.field(name, sim.Show(data, len(data)))
+	if screen.IsText(data) {
+		f.field(name, screen.Show(data, len(data)))
 	} else {
 		f.field(name, fmt.Sprintf("%d octets", len(data)))
 	}
