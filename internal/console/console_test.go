@@ -148,7 +148,7 @@ func TestJournalSearchAndLadders(t *testing.T) {
 		{Type: appath.MDFY, Inbound: true, Outcome: "result", Answered: true},
 	}
 	for i := range entries {
-		entries[i].ID, entries[i].Peer, entries[i].Started = int64(i+1), "tokyo", at.Add(time.Duration(i)*time.Second)
+		entries[i].ID, entries[i].Peer, entries[i].Started = int64(i+1), "tokyo", at.Add(time.Duration(min(i, 2))*time.Second)
 	}
 	if err := store.Commit(at, &journal.Batch{Begun: entries}); err != nil {
 		t.Fatal(err)
@@ -156,6 +156,8 @@ func TestJournalSearchAndLadders(t *testing.T) {
 	for query, want := range map[string]string{
 		"type=&limit=4": "[{4} {3} {2} {1}] false", "limit=2": "[{4} {3}] true", "until=2026-04-01T00:00:02Z": "[{2} {1}] false",
 		"in_doubt=true": "[{2}] false", "contains=031": "[{2}] false", "type=crat&type=stus": "[{3} {1}] false", "terminal=osaka": "[] false",
+		"limit=1&before=4": "[{3}] true", "limit=2&before=3": "[{2} {1}] false", "before=1": "[] false", // 3 and 4 are of one instant
+		"before=4&since=2026-04-01T00:00:01Z": "[{3} {2}] false",
 	} {
 		var page struct {
 			Entries []struct{ ID int }
@@ -168,6 +170,7 @@ func TestJournalSearchAndLadders(t *testing.T) {
 	}
 	r.expect(200, `"request":"`+strings.Repeat("00", listedOctets)+`"`, "GET /api/v1/journal")
 	r.expect(200, `"request":"`+strings.Repeat("00", 300)+`"`, "GET /api/v1/journal/1")
+	r.expect(400, "a number from 1", "GET /api/v1/journal?before=0")
 	r.expect(404, "no entry 5", "GET /api/v1/journal/5")
 	for i, want := range []string{
 		"[{line false CRAT} {uplink true Begin, Invoke} {uplink false Return Result} {line true RESN2}]",

@@ -67,9 +67,9 @@ func (a *API) serveSearch(w http.ResponseWriter, r *http.Request) error {
 func head(b []byte) []byte { return slices.Clone(b[:min(len(b), listedOctets)]) }
 
 func (a *API) serveEntry(w http.ResponseWriter, r *http.Request) error {
-	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
-	if err != nil || id < 1 {
-		return fail(http.StatusBadRequest, "an entry's ID is a number from 1")
+	id, err := parseID(r.PathValue("id"))
+	if err != nil {
+		return fail(http.StatusBadRequest, "%v", err)
 	}
 	var found *journal.Entry
 	if err := a.query(r, sqlite.Filter{ID: id}, func(e *journal.Entry) { found = e }); err != nil {
@@ -96,6 +96,7 @@ func parseFilter(q url.Values) (f sqlite.Filter, err error) {
 		one(q, "in_doubt", &f.InDoubt, strconv.ParseBool),
 		one(q, "since", &f.Since, parseTime),
 		one(q, "until", &f.Until, parseTime),
+		one(q, "before", &f.Before, parseID),
 		one(q, "limit", &f.Limit, parseLimit),
 	)
 	return f, err
@@ -134,6 +135,14 @@ func parseTime(s string) (time.Time, error) {
 		return t, errors.New("use a time like 2026-04-01T00:30:00Z")
 	}
 	return t, nil
+}
+
+func parseID(s string) (int64, error) {
+	id, err := strconv.ParseInt(s, 10, 64)
+	if err != nil || id < 1 {
+		return 0, errors.New("an entry's ID is a number from 1")
+	}
+	return id, nil
 }
 
 func parseLimit(s string) (int, error) {

@@ -11,6 +11,7 @@ import (
 // Filter selects the entries that meet all of its conditions. The zero value selects every one.
 type Filter struct {
 	ID       int64
+	Before   int64     // its ID is lower
 	Since    time.Time // it started then or later
 	Until    time.Time // it started earlier
 	Peers    []string  // any of them, as with Types and Outcomes

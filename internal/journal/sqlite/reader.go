@@ -72,8 +72,11 @@ func (r *Reader) query(ctx context.Context, f *Filter, last int64, visit func(*j
 	return r.stream(ctx, f, within, visit)
 }
 
-// narrow leaves out the IDs that the filter's ID and times rule out.
+// narrow leaves out the IDs that the filter's IDs and times rule out.
 func (r *Reader) narrow(f *Filter, within span) (span, error) {
+	if f.Before != 0 {
+		within.last = min(within.last, f.Before-1)
+	}
 	if f.ID != 0 {
 		return span{f.ID, min(f.ID, within.last)}, nil
 	}

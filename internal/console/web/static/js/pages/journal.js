@@ -11,26 +11,17 @@ import {address, empty, failure, labelled, select, submitted, table} from '../pa
 
 const mostSuggestions = 200;
 const shownData = 40;
-const pageSize = 50;
-const fetched = '200';
 
 /** @type {(search: Record<string, string>) => Record<string, string>} the form's times are local, and "0x" starts hex */
-function request({contains, since, until, before, ...query}) {
+function request({contains, since, until, ...query}) {
   if (/^0x[\da-f ]+$/i.test(contains)) query.contains_hex = contains.slice(2).replaceAll(' ', '');
   else if (contains) query.contains = contains;
   if (since) query.since = new Date(since).toJSON() ?? since;
   if (until) query.until = new Date(until).toJSON() ?? until;
-  if (before) query.until = before;
   return query;
 }
 
 /** @typedef {{entries: Entry[], more: boolean}} Found */
-
-/** @type {(found: Found) => Found} the next page is asked for by time, so none may end among orders of one instant */
-function firstPage({entries, more}) {
-  const end = entries.findIndex((e, i) => i >= pageSize && e.started !== entries[i - 1].started);
-  return end < 0 ? {entries, more} : {entries: entries.slice(0, end), more: true};
-}
 
 /** @type {(entries: Entry[]) => View} */
 function results(entries) {
@@ -82,11 +73,12 @@ export function journal(query) {
   /** @type {() => Promise<void>} */
   async function load() {
     try {
-      const {entries, more} = firstPage(await get('journal', {...request(search), limit: fetched}));
+      /** @type {Found} */
+      const {entries, more} = await get('journal', request(search));
       const last = entries.at(-1);
       content = !last ? empty(nothing(search)) : [results(entries), h('p.more', {},
         `${plural(entries.length, 'order')}, newest first, as of ${clock(Date.now())}`,
-        more && h('a.button', {href: address('journal', {...search, before: last.started})}, 'Older'))];
+        more && h('a.button', {href: address('journal', {...search, before: String(last.id)})}, 'Older'))];
     } catch (error) {
       content = failure(sentence(explain(error)));
     }
