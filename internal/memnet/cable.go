@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/spbridge/spbridge/devices"
@@ -13,7 +14,10 @@ import (
 
 const bitsPerOctet = 10 // with a start bit and a stop bit
 
-var errUnplugged = errors.New("the device has been unplugged")
+var (
+	errUnplugged = errors.New("the device has been unplugged")
+	errInUse     = errors.New("the device is in use")
+)
 
 // Cable is a start-stop line between two devices, on which frames take their time and meet seeded faults.
 type Cable struct {
@@ -61,22 +65,26 @@ func (n *Network) Opened(device string) int { return n.ports[device].opened }
 func (n *Network) Plug(device string, in bool) {
 	p := n.ports[device]
 	if p.unplugged = !in; !in && p.user != nil {
-		user := p.user
-		user.Close()
-		user.receiver.Lost(n.loop.Now(), errUnplugged)
+		p.user.lose(errUnplugged)
 	}
 }
 
-func (p *port) open() (transport.Conn, error) {
+func (p *port) open(h *Host, spec transport.Spec) (transport.Conn, error) {
 	if p.opened++; p.unplugged {
 		return nil, errUnplugged
 	}
-	p.user = &portConn{port: p}
+	if p.user != nil {
+		return nil, errInUse
+	}
+	p.user = &portConn{port: p, host: h, spec: spec}
+	h.devices = append(h.devices, p.user)
 	return p.user, nil
 }
 
 type portConn struct {
 	port     *port
+	host     *Host
+	spec     transport.Spec
 	receiver transport.FrameReceiver
 }
 
@@ -89,12 +97,24 @@ func (c *portConn) Abort()                              { c.Close() }
 func (c *portConn) Close() {
 	if c.port.user == c {
 		c.port.user = nil
+		c.host.devices = slices.DeleteFunc(c.host.devices, func(other *portConn) bool { return other == c })
+	}
+}
+
+func (c *portConn) lose(cause error) {
+	c.Close()
+	c.receiver.Lost(c.host.network.loop.Now(), cause)
+}
+
+func (c *portConn) deliver(frame []byte) {
+	if c.port.user == c {
+		c.receiver.Receive(c.host.network.loop.Now(), 0, frame)
 	}
 }
 
 func (c *portConn) Send(_ uint16, frame []byte) {
 	p, cable := c.port, c.port.cable
-	if p.user != c {
+	if p.user != c || !c.host.send(&c.spec, frame) {
 		return
 	}
 	octets, now := devices.AppendFrame(nil, frame), cable.network.loop.Now()
@@ -124,7 +144,7 @@ func (p *port) receive(now time.Time, octets []byte) {
 		if octets = rest; err != nil {
 			p.user.receiver.Disturbed(now, err)
 		} else if frame != nil {
-			p.user.receiver.Receive(now, 0, bytes.Clone(frame))
+			p.user.host.receive(&p.user.spec, bytes.Clone(frame), p.user.deliver)
 		}
 	}
 }
