@@ -11,17 +11,18 @@ type Store interface {
 	// has followed it. It returns the highest ID that has ever been used.
 	Recover(visit func(e *Entry)) (lastID int64, err error)
 	// Commit returns once the batch would survive a loss of power. After an error it is given the same
-	// changes again, and more.
+	// changes again, and more. It may keep the entries, but not the batch's slices.
 	Commit(now time.Time, b *Batch) error
 	// Prune drops a little of what is due by age or size, and reports whether more is.
 	Prune(now time.Time) (more bool, err error)
 	Close() error
 }
 
-// Batch is the changes of one commit.
+// Batch is the changes of one commit. An entry has Ended and the fields after Outcome only with an outcome,
+// and is then never open again.
 type Batch struct {
 	Begun   []Entry // new, in the order of their IDs; some have their outcome already
-	Changed []Entry // of earlier batches, whose Peer, Type, UserClass, Started and Request stay as they were
+	Changed []Entry // of earlier batches, whole; their Peer, Type, UserClass, Started and Request stay as they were
 	Resets  []Reset
 }
 

@@ -12,7 +12,8 @@ import (
 const (
 	// maxBacklog is how much may wait for the disk before requests are refused.
 	maxBacklog = 64 << 20
-	entrySize  = 256 // what an entry counts for, beside its data
+	entrySize  = 256  // what an entry counts for, beside its data
+	maxReused  = 8192 // elements of a slice
 
 	lazyDelay  = 100 * time.Millisecond // for a change that nothing waits for
 	retryDelay = time.Second
@@ -184,7 +185,7 @@ func (w *Writer) commit(now time.Time) {
 	}
 	w.batch.Resets, w.batchWaiters = append(w.batch.Resets, w.resets...), append(w.batchWaiters, w.waiters...)
 	w.batchSize += w.size
-	w.records, w.resets, w.waiters, w.size, w.flushAt = nil, nil, nil, 0, time.Time{}
+	w.records, w.resets, w.waiters, w.size, w.flushAt = emptied(w.records), nil, emptied(w.waiters), 0, time.Time{}
 	w.pruned, w.pruneAt = false, deadline.Earliest(w.pruneAt, now.Add(busyPrune))
 
 	var err error
@@ -203,9 +204,18 @@ func (w *Writer) committed(now time.Time, err error) {
 	if !w.flushAt.IsZero() && wasFailing {
 		w.flushAt = now
 	}
-	waiters := w.batchWaiters
-	w.batch, w.batchWaiters, w.batchSize = Batch{}, nil, 0
-	for _, f := range waiters {
+	w.batch, w.batchSize = Batch{Begun: emptied(w.batch.Begun), Changed: emptied(w.batch.Changed)}, 0
+	for _, f := range w.batchWaiters { // the next commit begins only after this turn
 		f(now)
 	}
+	w.batchWaiters = emptied(w.batchWaiters)
+}
+
+// emptied returns a slice for use again, unless a backlog has made it large.
+func emptied[T any](s []T) []T {
+	if cap(s) > maxReused {
+		return nil
+	}
+	clear(s)
+	return s[:0]
 }

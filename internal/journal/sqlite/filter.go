@@ -74,8 +74,7 @@ func (f *Filter) from(within span, running bool) clause {
 		c.text = "(outcome = '' OR " + c.text + ")"
 	}
 	if f.InDoubt {
-		table += " INDEXED BY unsettled"
-		c.and("(outcome = '' OR in_doubt)")
+		table = "unsettled"
 	}
 	c.text = " FROM " + table + " WHERE id BETWEEN ? AND ? AND " + c.text
 	return c

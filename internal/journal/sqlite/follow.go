@@ -42,11 +42,7 @@ func (f *Follower) Poll(ctx context.Context, visit func(*journal.Entry) error) e
 	}
 	var spans []span
 	for _, id := range slices.Sorted(maps.Keys(f.open)) {
-		if n := len(spans) - 1; n >= 0 && spans[n].last == id-1 {
-			spans[n].last = id
-		} else {
-			spans = append(spans, span{id, id})
-		}
+		spans = appendID(spans, id)
 	}
 	spans, f.last = append(spans, span{f.last + 1, last}), max(f.last, last)
 	clear(f.open)
@@ -78,7 +74,7 @@ func (f *Follower) start(ctx context.Context, last int64, visit func(*journal.En
 		err := rows.Scan(&id)
 		f.open[id] = true
 		return err
-	}, "SELECT id FROM entries INDEXED BY unsettled WHERE outcome = '' AND id <= ?", last); err != nil {
+	}, "SELECT id FROM open WHERE id <= ?", last); err != nil {
 		return explain(r.file, err)
 	}
 	return r.query(ctx, &f.filter, last, func(e *journal.Entry) error {

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"math"
 	"time"
+
+	"github.com/spbridge/spbridge/internal/journal"
 )
 
 const (
-	// One step looks at so many entries, and ends once it has dropped so many octets.
+	// One step looks at so many entries and octets more than the last commit added, and so gains on any load.
 	stepEntries, stepOctets = 4096, 4 << 20
 	// entryOverhead is about what an entry takes beside its request and response.
 	entryOverhead = 100
@@ -16,10 +18,11 @@ const (
 	sweepPeriod = time.Minute
 )
 
-const selectOldest = `
-	SELECT id, started, ifnull(length(request), 0) + ifnull(length(response), 0), outcome = '',
-		id IS (SELECT latest FROM paths WHERE paths.peer = entries.peer AND paths.path = entries.path)
-	FROM entries WHERE id > ? ORDER BY id LIMIT ?`
+const (
+	selectOldest = "SELECT id, started, ifnull(length(request), 0) + ifnull(length(response), 0) FROM closed WHERE id > ? ORDER BY id"
+	dropOld      = "DELETE FROM closed WHERE id BETWEEN ? AND ? AND started < ?"
+	dropHours    = "DELETE FROM hours WHERE hour < ? AND NOT EXISTS (SELECT 1 FROM entries WHERE id BETWEEN first_id AND last_id)"
+)
 
 // sweep goes through the entries from the oldest on.
 type sweep struct {
@@ -27,112 +30,137 @@ type sweep struct {
 	began time.Time
 }
 
-// span is the IDs from first to last.
-type span struct{ first, last int64 }
+// amount measures entries.
+type amount struct{ entries, octets int64 }
 
-// step is what one call of Prune drops.
+func (a *amount) add(data int64) { a.entries, a.octets = a.entries+1, a.octets+entryOverhead+data }
+
+func closedBy(b *journal.Batch) (a amount) {
+	for e := range entriesOf(b) {
+		if e.Outcome != journal.Open {
+			a.add(int64(len(e.Request) + len(e.Response)))
+		}
+	}
+	return a
+}
+
+// step is the work of one call of Prune.
 type step struct {
-	spans []span
-	after int64
-	more  bool
+	oldest int64 // those that started earlier are dropped
+	excess int64 // and others too, while the journal is too large by some octets
+	ids    span
+	more   bool
 }
 
 // Prune implements [journal.Store]. It spares open entries. Until it is too old, it also spares the latest
 // of each path, without which a retransmission could be performed twice.
 func (s *Store) Prune(now time.Time) (more bool, err error) {
-	more, err = s.prune(now)
+	if more, err = s.prune(now); err == nil && !more {
+		more, err = s.shrink()
+	}
 	return more && err == nil, explain(s.file, err)
 }
 
 func (s *Store) prune(now time.Time) (more bool, err error) {
-	var pages, free int64
-	if err := each(s.conn, func(rows *sql.Rows) error { return rows.Scan(&pages, &free) },
-		"SELECT * FROM pragma_page_count, pragma_freelist_count"); err != nil {
-		return false, err
-	}
-	limit, oldest := int64(math.MaxInt64), int64(math.MinInt64)
-	if s.cfg.MaxSize > 0 {
-		limit = (s.cfg.MaxSize - s.cfg.walSize()) / pageSize
-	}
-	if s.cfg.MaxAge > 0 {
-		oldest = nanoseconds(now.Add(-s.cfg.MaxAge))
-	}
 	if now.Sub(s.sweep.began).Abs() >= sweepPeriod {
 		s.sweep = sweep{began: now}
 	}
-	// A sixteenth is kept free for what is committed before the next call.
-	excess := max(pages-free-(limit-limit/16), 0) * pageSize
-	st, err := s.plan(oldest, nanoseconds(now), excess)
-	if err == nil && st.spans != nil {
-		err = s.transact(func() error { return s.drop(st.spans, oldest) })
+	st, err := s.plan(now)
+	if err == nil && st.ids.last >= st.ids.first {
+		err = s.transact(func() error { return s.drop(&st) })
 	}
 	if err != nil {
 		return false, err
 	}
-	if s.sweep.after = st.after; excess > 0 && !st.more { // only what was spared is left
+	if s.sweep.after = st.ids.last; st.excess > 0 && !st.more { // only what was spared is left
 		s.sweep.after = 0
 	}
-	if !st.more && pages > limit && free > 0 {
-		return true, s.shrink(min(pages-limit, free))
-	}
-	return st.more || st.spans != nil && pages > limit, nil
+	return st.more, nil
 }
 
-// shrink gives free pages back to the file system. The checkpoint is what shortens the file.
-func (s *Store) shrink(pages int64) error {
-	err := s.transact(func() error {
-		return s.script(fmt.Sprintf("PRAGMA incremental_vacuum(%d)", min(pages, s.cfg.walSize()/4/pageSize+1)))
-	})
+// plan chooses the next entries that are too old, or that make up an excess.
+func (s *Store) plan(now time.Time) (step, error) {
+	pages, free, err := s.countPages()
 	if err != nil {
-		return err
+		return step{}, err
 	}
-	return s.script("PRAGMA wal_checkpoint(PASSIVE)")
-}
-
-// plan chooses the entries that started before oldest, and any others that make up an excess of octets.
-func (s *Store) plan(oldest, now, excess int64) (st step, err error) {
-	var seen, octets int64
-	adjoins, tooLarge, enough := false, excess > 0, int64(stepOctets)
-	if tooLarge {
-		enough = min(excess, enough)
+	limit := s.cfg.pageLimit() // of which a sixteenth is kept free for what is committed before the next call
+	st := step{oldest: math.MinInt64, excess: max(pages-free-(limit-limit/16), 0) * pageSize, ids: span{s.sweep.after + 1, s.sweep.after}}
+	if s.cfg.MaxAge > 0 {
+		st.oldest = nanoseconds(now.Add(-s.cfg.MaxAge))
 	}
-	st.after = s.sweep.after
+	enough := amount{stepEntries + s.added.entries, stepOctets + s.added.octets}
+	if st.excess > 0 {
+		enough.octets = min(enough.octets, st.excess)
+	}
+	var seen amount
+	var id, started, data int64
 	err = each(s.conn, func(rows *sql.Rows) error {
-		var id, started, data int64
-		var open, latest bool
-		if err := rows.Scan(&id, &started, &data, &open, &latest); err != nil {
+		if err := rows.Scan(&id, &started, &data); err != nil {
 			return err
 		}
-		switch due := !open && (started < oldest || tooLarge && !latest); {
-		case due && adjoins:
-			st.spans[len(st.spans)-1].last = id
-			octets += entryOverhead + data
-		case due:
-			st.spans, adjoins = append(st.spans, span{id, id}), true
-			octets += entryOverhead + data
-		case open || tooLarge || started > now: // a clock that was once wrong must not hold up the rest
-			adjoins = false
-		default:
+		// A clock that was once wrong must not hold up the rest.
+		if st.excess == 0 && started >= st.oldest && started <= nanoseconds(now) {
 			return errEnough
 		}
-		seen++
-		if st.after, st.more = id, seen == stepEntries || octets >= enough; st.more {
+		seen.add(data)
+		if st.ids.last, st.more = id, seen.entries >= enough.entries || seen.octets >= enough.octets; st.more {
 			return errEnough
 		}
 		return nil
-	}, selectOldest, st.after, stepEntries)
+	}, selectOldest, s.sweep.after)
 	return st, err
 }
 
-func (s *Store) drop(spans []span, oldest int64) error {
-	for _, sp := range spans {
-		if err := s.exec("DELETE FROM entries WHERE id BETWEEN ? AND ?", sp.first, sp.last); err != nil {
+func (s *Store) drop(st *step) error {
+	saved, err := number(s.conn, selectSaved)
+	if err == nil && saved < st.ids.last {
+		err = s.savePaths()
+	}
+	if err != nil {
+		return err
+	}
+	if st.excess > 0 {
+		if err := s.dropUnrepeatable(st.ids); err != nil {
 			return err
 		}
 	}
-	if err := s.exec("DELETE FROM hours WHERE hour < ? AND NOT EXISTS (SELECT 1 FROM entries WHERE id BETWEEN first_id AND last_id)",
-		oldest/int64(time.Hour)); err != nil {
+	if err := s.exec(dropOld, st.ids.first, st.ids.last, st.oldest); err != nil {
 		return err
 	}
-	return s.exec("UPDATE state SET pruned_id = max(pruned_id, ?)", spans[len(spans)-1].last)
+	return s.exec(dropHours, st.oldest/int64(time.Hour))
+}
+
+// dropUnrepeatable drops what lies between the latest entries of the paths. As one statement with a subquery,
+// it would search for every row anew.
+func (s *Store) dropUnrepeatable(ids span) error {
+	spared, err := column[int64](s.conn, "SELECT latest FROM paths WHERE latest BETWEEN ? AND ? ORDER BY latest", ids.first, ids.last)
+	if err != nil {
+		return err
+	}
+	for _, id := range append(spared, ids.last+1) {
+		if err := s.exec("DELETE FROM closed WHERE id >= ? AND id < ?", ids.first, id); err != nil {
+			return err
+		}
+		ids.first = id + 1
+	}
+	return nil
+}
+
+// shrink gives some free pages back, if the file is too large. The checkpoint is what shortens it.
+func (s *Store) shrink() (more bool, err error) {
+	pages, free, err := s.countPages()
+	surplus := min(pages-s.cfg.pageLimit(), free, s.cfg.walSize()/4/pageSize+1)
+	if err != nil || surplus <= 0 {
+		return false, err
+	}
+	if err := s.transact(func() error { return s.script(fmt.Sprintf("PRAGMA incremental_vacuum(%d)", surplus)) }); err != nil {
+		return false, err
+	}
+	return true, s.script("PRAGMA wal_checkpoint(PASSIVE)")
+}
+
+func (s *Store) countPages() (all, free int64, err error) {
+	err = each(s.conn, func(rows *sql.Rows) error { return rows.Scan(&all, &free) }, "SELECT * FROM pragma_page_count, pragma_freelist_count")
+	return all, free, err
 }

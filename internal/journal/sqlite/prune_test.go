@@ -24,7 +24,8 @@ func (r *rig) expectWithinSize() {
 
 func TestOldEntriesGoInStepsAndTheirIDsStayUsed(t *testing.T) {
 	r := newRig(t, Config{MaxAge: time.Hour})
-	r.fill(10000, 10)
+	r.fill(9999, 10)
+	r.fill(1, 10)
 	if steps := r.pruneAll(epoch.Add(time.Hour + 9999*time.Millisecond)); steps < 3 {
 		t.Errorf("it took %d steps", steps)
 	}
@@ -72,8 +73,8 @@ func TestTheSizeHoldsWhileAReaderIsStalled(t *testing.T) {
 
 func TestPruningKeepsUpWhenItOnlyTakesTurnsWithCommits(t *testing.T) {
 	r := newRig(t, Config{MaxSize: 1 << 20})
-	for range 50 {
-		r.fill(1000, 100)
+	for range 8 {
+		r.fill(2*stepEntries, 1)
 		must(r.Prune(epoch))
 	}
 	if size(r.file) > 2*r.cfg.MaxSize {

@@ -37,11 +37,8 @@ func OpenReader(dir string) (*Reader, error) {
 func (r *Reader) Close() error { return explain(r.file, r.db.Close()) }
 
 // Peers returns the names of all that have ever had an entry.
-func (r *Reader) Peers() (names []string, err error) {
-	err = each(r.db, func(rows *sql.Rows) error {
-		names = append(names, "")
-		return rows.Scan(&names[len(names)-1])
-	}, "SELECT DISTINCT peer FROM paths ORDER BY peer")
+func (r *Reader) Peers() ([]string, error) {
+	names, err := column[string](r.db, "SELECT peer FROM paths UNION SELECT peer FROM entries WHERE id > ("+selectSaved+") ORDER BY peer")
 	return names, explain(r.file, err)
 }
 
@@ -57,7 +54,7 @@ func (r *Reader) Query(ctx context.Context, f Filter, visit func(*journal.Entry)
 }
 
 func (r *Reader) lastID() (int64, error) {
-	id, err := number(r.db, "SELECT max(id) FROM entries")
+	id, err := number(r.db, selectLastID)
 	return id, explain(r.file, err)
 }
 
@@ -109,7 +106,7 @@ func (r *Reader) newest(ctx context.Context, f *Filter, within span) (span, erro
 		}, "SELECT id"+from.text+" ORDER BY id DESC LIMIT ?", append(from.args, f.Limit-found)...); err != nil || found == f.Limit {
 			return span{id, within.last}, err
 		}
-		if last, err = number(r.db, "SELECT max(id) FROM entries WHERE id < ?", first); err != nil {
+		if last, err = number(r.db, "SELECT id FROM entries WHERE id < ? ORDER BY id DESC LIMIT 1", first); err != nil {
 			return within, err
 		}
 	}
@@ -137,7 +134,7 @@ func (r *Reader) stream(ctx context.Context, f *Filter, rest span, visit func(*j
 
 // nextPage returns the first selected entries of a span, and the last ID that it has dealt with.
 func (r *Reader) nextPage(f *Filter, rest span) (page []*journal.Entry, last int64, err error) {
-	first, err := number(r.db, "SELECT min(id) FROM entries WHERE id >= ?", rest.first)
+	first, err := number(r.db, "SELECT id FROM entries WHERE id >= ? ORDER BY id LIMIT 1", rest.first)
 	if err != nil || first == 0 || first > rest.last {
 		return nil, rest.last, err
 	}

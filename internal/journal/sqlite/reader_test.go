@@ -1,7 +1,9 @@
 package sqlite
 
 import (
+	"database/sql"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -90,4 +92,31 @@ func TestAFollowerSeesEachEndOnce(t *testing.T) {
 	r.start(r.cfg)
 	poll(all)
 	poll(matching, 1, 5)
+}
+
+func TestNoQueryReadsEveryEntry(t *testing.T) {
+	r := newRig(t, Config{})
+	plan := func(query string, args ...any) (steps string) {
+		r.check(each(r.conn, func(rows *sql.Rows) error {
+			var n int
+			var step string
+			err := rows.Scan(&n, &n, &n, &step)
+			steps += step + "\n"
+			return err
+		}, "EXPLAIN QUERY PLAN "+query, args...))
+		return steps
+	}
+	const merged = "MERGE (UNION ALL)\nLEFT\nSEARCH closed USING "
+	for filter, want := range map[*Filter]string{
+		{Since: epoch, Peers: []string{"osaka"}}: merged + "INTEGER PRIMARY KEY",
+		{InDoubt: true}:                          merged + "INDEX doubtful",
+	} {
+		from := filter.from(span{1, idsPerRead}, true)
+		if got := plan("SELECT "+columns+from.text+" ORDER BY id", from.args...); !strings.HasPrefix(got, want) {
+			t.Errorf("%s:\n%s", from.text, got)
+		}
+	}
+	if got := plan(selectLastID); !strings.HasPrefix(got, "MERGE") || strings.Contains(got, "TEMP") {
+		t.Errorf("%s:\n%s", selectLastID, got)
+	}
 }

@@ -11,33 +11,40 @@ import (
 const (
 	applicationID = 0x5350424A // "SPBJ"
 	schemaVersion = 1
-	pageSize      = 4096
+	pageSize      = 8192
 )
 
-// schema keeps a commit cheap: the one index holds few entries, and two small tables stand in for others.
-const schema = `
-CREATE TABLE entries (
+// entryTable defines both tables of entries. An open entry has the defaults.
+const entryTable = `(
 	id             INTEGER PRIMARY KEY,
 	started        INTEGER NOT NULL, -- nanoseconds since 1970
 	peer           TEXT    NOT NULL,
-	type           INTEGER NOT NULL,
-	user_class     INTEGER NOT NULL,
-	ended          INTEGER NOT NULL, -- or 0
 	inbound        INTEGER NOT NULL,
 	path           INTEGER NOT NULL,
 	counter        INTEGER NOT NULL,
+	type           INTEGER NOT NULL,
+	user_class     INTEGER NOT NULL,
 	repeats        INTEGER NOT NULL,
 	transaction_id TEXT    NOT NULL,
-	outcome        TEXT    NOT NULL, -- empty while it is open
-	cause          TEXT    NOT NULL,
-	in_doubt       INTEGER NOT NULL,
-	answered       INTEGER NOT NULL,
-	late           INTEGER NOT NULL,
+	ended          INTEGER NOT NULL DEFAULT 0,
+	outcome        TEXT    NOT NULL DEFAULT '',
+	cause          TEXT    NOT NULL DEFAULT '',
+	in_doubt       INTEGER NOT NULL DEFAULT 0,
+	answered       INTEGER NOT NULL DEFAULT 0,
+	late           INTEGER NOT NULL DEFAULT 0,
 	response       BLOB,
 	request        BLOB
-) STRICT;
+) STRICT;`
 
-CREATE INDEX unsettled ON entries (id, outcome) WHERE outcome = '' OR in_doubt;
+// schema keeps a commit cheap. An entry moves from a small table to the end of the large one, so no row of that
+// grows and splits its page. Its one index holds few entries, and two small tables stand in for others.
+const schema = `
+CREATE TABLE open ` + entryTable + `
+CREATE TABLE closed ` + entryTable + `
+CREATE INDEX doubtful ON closed (id) WHERE in_doubt;
+
+CREATE VIEW entries AS SELECT * FROM closed UNION ALL SELECT * FROM open;
+CREATE VIEW unsettled AS SELECT * FROM closed INDEXED BY doubtful WHERE in_doubt UNION ALL SELECT * FROM open;
 
 CREATE TABLE paths (
 	peer   TEXT    NOT NULL,
@@ -46,6 +53,8 @@ CREATE TABLE paths (
 	PRIMARY KEY (peer, path)
 ) STRICT, WITHOUT ROWID;
 
+CREATE INDEX repeatable ON paths (latest);
+
 CREATE TABLE hours (
 	hour     INTEGER PRIMARY KEY, -- since 1970
 	first_id INTEGER NOT NULL,    -- of the entries that started in it
@@ -53,33 +62,36 @@ CREATE TABLE hours (
 ) STRICT;
 
 CREATE TABLE state (
-	pruned_id INTEGER NOT NULL, -- the highest that was ever dropped
-	starts    INTEGER NOT NULL
+	paths_id INTEGER NOT NULL, -- the table of paths lacks the entries after it, so none of those is dropped
+	starts   INTEGER NOT NULL
 ) STRICT;
 
 INSERT INTO state VALUES (0, 0);
 `
 
-// The columns of an entry, in the order of scan. Those that may change are in the order of appendChanging.
+// selectLastID does without max, which would read every row of a view.
+const selectLastID = "SELECT id FROM entries ORDER BY id DESC LIMIT 1"
+
+// The columns of an open entry, and of any, in the order of the functions below.
 const (
-	changingColumns = "ended, inbound, path, counter, repeats, transaction_id, outcome, cause, in_doubt, answered, late, response"
-	columns         = "id, started, peer, type, user_class, request, " + changingColumns
+	openColumns = "id, started, peer, inbound, path, counter, type, user_class, repeats, transaction_id, request"
+	columns     = openColumns + ", ended, outcome, cause, in_doubt, answered, late, response"
 )
 
-func appendAll(args []any, e *journal.Entry) []any {
-	return appendChanging(append(args, e.ID, nanoseconds(e.Started), e.Peer, int64(e.Type), int64(e.UserClass), e.Request), e)
+func appendOpen(row []any, e *journal.Entry) []any {
+	return append(row, e.ID, nanoseconds(e.Started), e.Peer, e.Inbound, int64(e.Path), int64(e.Counter), int64(e.Type), int64(e.UserClass),
+		e.Repeats, e.TransactionID, e.Request)
 }
 
-func appendChanging(args []any, e *journal.Entry) []any {
-	return append(args, nanoseconds(e.Ended), e.Inbound, int64(e.Path), int64(e.Counter), e.Repeats,
-		e.TransactionID, string(e.Outcome), e.Cause, e.InDoubt, e.Answered, e.Late, e.Response)
+func appendClosed(row []any, e *journal.Entry) []any {
+	return append(appendOpen(row, e), nanoseconds(e.Ended), string(e.Outcome), e.Cause, e.InDoubt, e.Answered, e.Late, e.Response)
 }
 
 func scan(rows *sql.Rows) (*journal.Entry, error) {
 	var e journal.Entry
 	var started, ended int64
-	err := rows.Scan(&e.ID, &started, &e.Peer, &e.Type, &e.UserClass, &e.Request, &ended, &e.Inbound, &e.Path, &e.Counter, &e.Repeats,
-		&e.TransactionID, &e.Outcome, &e.Cause, &e.InDoubt, &e.Answered, &e.Late, &e.Response)
+	err := rows.Scan(&e.ID, &started, &e.Peer, &e.Inbound, &e.Path, &e.Counter, &e.Type, &e.UserClass, &e.Repeats, &e.TransactionID, &e.Request,
+		&ended, &e.Outcome, &e.Cause, &e.InDoubt, &e.Answered, &e.Late, &e.Response)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}

@@ -3,10 +3,9 @@
 package sqlite
 
 import (
-	"context"
-	"database/sql"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"time"
 
@@ -40,26 +39,32 @@ func (c *Config) walSize() int64 {
 	return min(c.MaxSize/8, maxWAL)
 }
 
+func (c *Config) pageLimit() int64 {
+	if c.MaxSize == 0 {
+		return math.MaxInt64
+	}
+	return (c.MaxSize - c.walSize()) / pageSize
+}
+
 // Store is a [journal.Store]. Its errors name the file, the cause and the remedy.
 type Store struct {
 	cfg  Config
 	file string
 	lock *flock.Flock
-	db   *sql.DB
-	conn *sql.Conn
+	session
 
-	statements map[string]*sql.Stmt
-	args       []any
-	latest     map[pathKey]int64 // of the batch in hand
-	stuckWAL   int64             // the WAL's size when a reader last kept it from being emptied
-	sweep      sweep
+	rows     []any // of the statement in hand
+	paths    unsavedPaths
+	added    amount // by the last commit
+	stuckWAL int64  // the WAL's size when a reader last kept it from being emptied
+	sweep    sweep
 }
 
 var _ journal.Store = (*Store)(nil)
 
 // Open claims the journal in a folder, and creates both if need be. It changes no file that it refuses.
 func Open(cfg Config) (*Store, error) {
-	s := &Store{cfg: cfg, file: filepath.Join(cfg.Dir, fileName), statements: map[string]*sql.Stmt{}, latest: map[pathKey]int64{}}
+	s := &Store{cfg: cfg, file: filepath.Join(cfg.Dir, fileName)}
 	if err := s.open(); err != nil {
 		_ = s.Close()
 		return nil, explain(s.file, err)
@@ -88,21 +93,18 @@ func (s *Store) open() (err error) {
 	if err = restrict(s.file); err != nil {
 		return err
 	}
-	if err = s.connect(); err != nil {
+	if err = s.connect(s.file); err != nil {
+		return err
+	}
+	if err = s.configure(); err != nil {
 		return err
 	}
 	return syncDir(s.cfg.Dir)
 }
 
-func (s *Store) connect() (err error) {
-	if s.db, err = connect(s.file, "rw"); err != nil {
-		return err
-	}
-	if s.conn, err = s.db.Conn(context.Background()); err != nil {
-		return err
-	}
+func (s *Store) configure() error {
 	// The WAL and its index outlast the gateway, so that a reader, who may be root, has none to create.
-	if err = s.conn.Raw(func(conn any) error {
+	if err := s.conn.Raw(func(conn any) error {
 		_, err := conn.(driver.FileControl).FileControlPersistWAL("main", 1)
 		return err
 	}); err != nil {
@@ -115,46 +117,20 @@ func (s *Store) connect() (err error) {
 
 // Close moves the WAL into the database, unless a reader has that open, and lets another gateway in.
 func (s *Store) Close() error {
-	var errs []error
-	for _, statement := range s.statements {
-		errs = append(errs, statement.Close())
-	}
-	if s.conn != nil {
-		errs = append(errs, s.conn.Close())
-	}
-	if s.db != nil {
-		errs = append(errs, s.db.Close())
-	}
+	err := s.disconnect()
 	if s.lock != nil {
-		errs = append(errs, s.lock.Close())
+		err = errors.Join(err, s.lock.Close())
 	}
-	return explain(s.file, errors.Join(errs...))
-}
-
-// script runs statements that are not worth keeping prepared.
-func (s *Store) script(statements string) error {
-	_, err := s.conn.ExecContext(context.Background(), statements)
-	return err
-}
-
-// exec runs a statement, which is prepared once.
-func (s *Store) exec(query string, args ...any) (err error) {
-	statement := s.statements[query]
-	if statement == nil {
-		if statement, err = s.conn.PrepareContext(context.Background(), query); err != nil {
-			return err
-		}
-		s.statements[query] = statement
-	}
-	_, err = statement.ExecContext(context.Background(), args...)
-	return err
+	return explain(s.file, err)
 }
 
 // transact makes all of the changes durable, or none.
-func (s *Store) transact(change func() error) error {
+func (s *Store) transact(changes ...func() error) error {
 	err := s.exec("BEGIN IMMEDIATE")
-	if err == nil {
-		err = change()
+	for _, change := range changes {
+		if err == nil {
+			err = change()
+		}
 	}
 	if err == nil {
 		err = s.exec("COMMIT")
@@ -179,34 +155,4 @@ func (s *Store) emptyWAL() {
 	_ = s.script(fmt.Sprintf("PRAGMA busy_timeout = %d; PRAGMA wal_checkpoint(TRUNCATE)", readerGrace.Milliseconds()))
 	_ = s.script(fmt.Sprintf("PRAGMA busy_timeout = %d", patience.Milliseconds()))
 	s.stuckWAL = size(s.file + "-wal")
-}
-
-// querier is a connection, or a pool of them.
-type querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
-
-// errEnough ends each early, and well.
-var errEnough = errors.New("enough rows")
-
-// each calls row for each row of a query, which is one read transaction.
-func each(q querier, row func(*sql.Rows) error, query string, args ...any) error {
-	rows, err := q.QueryContext(context.Background(), query, args...)
-	if err != nil {
-		return err
-	}
-	for err == nil && rows.Next() {
-		err = row(rows)
-	}
-	if errors.Is(err, errEnough) {
-		err = nil
-	}
-	return errors.Join(err, rows.Err(), rows.Close())
-}
-
-// number returns the one value of a query, or zero for NULL.
-func number(q querier, query string, args ...any) (int64, error) {
-	var n sql.NullInt64
-	err := each(q, func(rows *sql.Rows) error { return rows.Scan(&n) }, query, args...)
-	return n.Int64, err
 }

@@ -155,28 +155,52 @@ func TestTheLastVersionWinsHoweverOftenABatchIsCommitted(t *testing.T) {
 	r.expect(r.recovered, last)
 }
 
-// BenchmarkCommit writes each transaction twice, as a gateway does: its request, and in the next batch its response.
-func BenchmarkCommit(b *testing.B) {
-	for _, n := range []int{1, 100, 500} {
-		b.Run(fmt.Sprint("batch=", n), func(b *testing.B) {
-			r := newRig(b, Config{MaxAge: time.Hour, MaxSize: 16 << 20})
-			batch := journal.Batch{Begun: make([]journal.Entry, n)}
-			for b.Loop() {
-				for i := range batch.Begun {
-					r.lastID++
-					batch.Begun[i] = request(r.lastID, uint8(r.lastID%128))
-					batch.Begun[i].Peer = [...]string{"tokyo-1", "tokyo-2", "osaka-1", "osaka-2"}[r.lastID/128%4]
-				}
-				r.check(r.Commit(epoch, &batch))
-				batch.Changed = batch.Changed[:0]
-				for _, e := range batch.Begun {
-					batch.Changed = append(batch.Changed, answered(e))
-				}
-				if r.lastID%5000 == 0 {
-					r.pruneAll(epoch.Add(time.Hour))
-				}
-			}
-			b.ReportMetric(float64(r.lastID)/b.Elapsed().Seconds(), "transactions/s")
-		})
+func TestRecoverFindsThePathsThatWereNotSaved(t *testing.T) {
+	r := newRig(t, Config{})
+	r.begin(answered(request(1, 1)), answered(request(2, 2)), answered(request(3, 3)))
+	// A commit fails after the paths were saved in it, so it takes their notes along.
+	if err := r.transact(r.savePaths, func() error { return errEnough }); err == nil {
+		t.Fatal("the transaction went through")
 	}
+	r.begin(answered(request(4, 2)))
+	r.check(r.Commit(epoch, &journal.Batch{Resets: []journal.Reset{{Peer: "tokyo-1", Path: 3, After: 4}}}))
+	other := request(5, 1)
+	other.Peer = "osaka"
+	r.begin(other)
+	reader := must(OpenReader(r.cfg.Dir))
+	if peers := must(reader.Peers()); !slices.Equal(peers, []string{"osaka", "tokyo-1"}) {
+		t.Errorf("the peers are %q", peers)
+	}
+	r.check(reader.Close())
+	r.restart()
+	r.expect(r.recovered, answered(request(1, 1)), answered(request(4, 2)), interrupted(other))
+}
+
+func TestAStartHasFewEntriesToRead(t *testing.T) {
+	r := newRig(t, Config{})
+	r.fill(1, 1)
+	r.lastID += maxUnsaved
+	r.fill(1, 1)
+	r.fill(1, 1)
+	if saved := must(number(r.conn, selectSaved)); saved != r.lastID {
+		t.Errorf("the paths are saved up to %d of %d", saved, r.lastID)
+	}
+}
+
+func TestEntriesEndInAnyOrderAndNumber(t *testing.T) {
+	r := newRig(t, Config{})
+	var want, changed []journal.Entry
+	for id := range int64(3*groupRows + 1) {
+		want = append(want, request(id+1, uint8(id)))
+	}
+	r.begin(want...)
+	for i, e := range slices.Backward(want) {
+		if e.TransactionID = "01020304"; i%3 > 0 {
+			changed = append(changed, e)
+			e = answered(e)
+		}
+		want[i], changed = e, append(changed, e)
+	}
+	r.change(changed...)
+	r.expect(r.query(Filter{}), want...)
 }
