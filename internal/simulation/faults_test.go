@@ -191,7 +191,6 @@ func (w *world) reload() {
 		*edit = !*edit
 	} else {
 		e.renames++
-		w.oracle.renamed = len(w.oracle.orders)
 	}
 	w.gateway.reload()
 }

@@ -39,7 +39,6 @@ type oracle struct {
 	orders    []*order
 	dialogues map[uint32]*dialogue  // by the gateway's transaction id
 	onPath    map[[2]uint8][]*order // that have come since the last reset, by user class and path
-	renamed   int                   // orders before this one are in the journal under a name that their terminal has lost
 }
 
 func newOracle(w *world) *oracle {
@@ -160,7 +159,7 @@ func (c *oracle) sentDown(packet []byte) {
 func (c *oracle) durable(e *journal.Entry) {
 	if o := c.find(e.Request, orderMark); o != nil {
 		if !slices.Contains(o.entries, e.ID) {
-			o.entries = append(o.entries, e.ID)
+			o.entries, o.keptAs = append(o.entries, e.ID), e.Peer
 		}
 		o.answered = o.answered || e.Answered
 	}
@@ -172,7 +171,7 @@ func (c *oracle) gatewayEnded() {
 		d.interrupted = true
 	}
 	for _, o := range c.orders {
-		if !c.journal || o.terminal == 0 && o.number < c.renamed {
+		if !c.journal || o.keptAs != c.gateway.edits.name(o.terminal) {
 			o.answered = false
 		}
 	}

@@ -51,7 +51,8 @@ type order struct {
 	displaced bool // its path was reset or used for an earlier order after it came, so a copy is no retransmission
 	dialogues []*dialogue
 	entries   []int64
-	answered  bool // the gateway has shown a response, and must remember it
+	keptAs    string // the terminal's name in the last of those
+	answered  bool   // the gateway has shown a response, and must remember it
 
 	// At the NSP.
 	performances int

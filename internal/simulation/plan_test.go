@@ -81,7 +81,7 @@ type edits struct {
 
 func (e *edits) name(terminal int) string {
 	if terminal == 0 {
-		return fmt.Sprint("tokyo-", e.renames%3)
+		return fmt.Sprint("tokyo-", e.renames)
 	}
 	return fmt.Sprint("osaka-", terminal)
 }

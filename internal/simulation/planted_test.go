@@ -25,7 +25,9 @@ type plant struct {
 var plants = []plant{
 	{"a ticket outlives its request", rightRequest, "appath/receiver.go",
 		"r.open && r.serial == t.serial", "r.open"},
-	{"transaction ids start afresh with each run", rightRequest, "sigtran/tcap/stack.go",
+	{"a repeated counter is enough for a stored response", rightRequest, "appath/receiver.go",
+		"case behind && r.stored && c == r.previous && (", "case behind && r.stored && ("},
+	{"transaction ids start afresh with each run", trulyAnswered, "sigtran/tcap/stack.go",
 		"max(s.lastID+1, now.UnixMicro())", "s.lastID + 1"},
 	{"an abort passes for success", trulyAnswered, "bridge/transaction.go",
 		"t.fail(now, Aborted, e.Err)", "t.finish(now, Aborted, e.Err)"},

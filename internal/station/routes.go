@@ -7,6 +7,8 @@ type route struct {
 	call     *line.Call
 	path     uint8
 	counter  uint8 // of a request of ours
+	owed     bool  // the request is the peer's, and is open
+	withheld bool  // and came on a call that ended in doubt
 	answered bool
 	end      uint64 // of our message among the call's
 	seen     uint64 // how far the call had got when a request of ours was last looked at
@@ -53,6 +55,19 @@ func (rs *routes) remove(i int) {
 	last := len(*rs) - 1
 	(*rs)[i], (*rs)[last] = (*rs)[last], route{}
 	*rs = (*rs)[:last]
+}
+
+// lose forgets a call, but not the requests that came on it if it was in doubt.
+func (rs *routes) lose(c *line.Call, inDoubt bool) {
+	for i := len(*rs) - 1; i >= 0; i-- {
+		switch r := &(*rs)[i]; {
+		case r.call != c:
+		case r.owed && inDoubt:
+			r.call, r.withheld = nil, true
+		default:
+			rs.remove(i)
+		}
+	}
 }
 
 // follow forgets the responses that a call has delivered, and tells of each request that has moved on its way.

@@ -43,6 +43,7 @@ type Station struct {
 
 	arrival *line.Call // of the message in hand
 	routes  routes
+	doubts  doubts
 }
 
 // New returns a station with no calls. The name is the peer's. It fills in cfg's Send and Idle.
@@ -53,7 +54,9 @@ func New(l *loop.Loop, log *report.Log, name string, cfg appath.Config) *Station
 	cfg.Notify = func(now time.Time, e appath.Event) {
 		switch e.Kind {
 		case appath.EventRequest, appath.EventPending:
-			s.routes.set(route{path: e.Message.Path, call: s.arrival})
+			s.routes.set(route{path: e.Message.Path, call: s.arrival, owed: true})
+		case appath.EventPeerReset:
+			s.doubts.raise(s.calls, s.arrival)
 		case appath.EventResponse, appath.EventReady:
 			s.routes.forget(e.Message.Path)
 		default:
@@ -131,6 +134,7 @@ func (s *Station) Notify(now time.Time, c *line.Call, e x25.Event) {
 		}
 	case x25.EventWritable:
 		s.regulate(c)
+		s.doubts.follow(c)
 		// A time-out runs only once its request is delivered, or the call stands still.
 		s.routes.follow(c, func(path uint8) { s.Extend(now, path) })
 		s.Resume(now)
@@ -154,7 +158,7 @@ func (s *Station) Detach(now time.Time, c *line.Call, cause error) {
 		return
 	}
 	s.calls = slices.Delete(s.calls, i, i+1)
-	s.routes = slices.DeleteFunc(s.routes, func(r route) bool { return r.call == c })
+	s.routes.lose(c, s.doubts.drop(c))
 	fault := cause
 	if asked, ok := errors.AsType[*x25.PeerError](cause); ok && *asked == (x25.PeerError{Type: x25.ClearRequest}) {
 		fault = nil
@@ -171,11 +175,15 @@ func (s *Station) lose(now time.Time, cause error) {
 	}
 }
 
-// send answers on the call that asked while that is up, as it is known to work. Any call would do.
+// send answers on the call that asked while that is up, as it is known to work. Any call would do, but see [doubt].
 func (s *Station) send(now time.Time, path uint8, message []byte) {
 	s.timer.Touch()
 	m, _ := appath.Parse(message)
 	r := s.routes.of(path)
+	if r.withheld && s.arrival == nil { // it is stored, and a retransmission gets it
+		s.routes.forget(path)
+		return
+	}
 	c := r.call
 	// A reset is answered behind a response that it could overtake, lest the peer take that for the
 	// answer to a later request with the same counter.
