@@ -60,13 +60,13 @@ func (e *Endpoint) receiveRequest(now time.Time, m *Message) error {
 		e.cfg.Notify(now, Event{Kind: EventPending, Message: *m})
 	case same && r.givenUp && c == r.current: // a copy that was overtaken on another call must not be performed again
 		return layer.Errorf("counter", "request %d on path %d, which the peer has given up", m.Counter, m.Path)
-	// With a later request open this is a straggler, which even a real NSP would have seen first.
-	case behind && r.stored && c == r.previous && (!e.cfg.ForwardDuplicates || r.open):
+	// After a later request this is a straggler, which even a real NSP would have seen first.
+	case behind && r.stored && c == r.previous && (!e.cfg.ForwardDuplicates || r.open || r.givenUp):
 		e.respond(now, m, 0, []byte(r.response))
 		e.cfg.Notify(now, Event{Kind: EventReplayed, Message: *m})
 	default:
 		r.again = behind && r.stored && c == r.previous || same && r.again && c == r.current
-		if !same {
+		if !same && !r.again {
 			r.stored, r.response = false, ""
 		}
 		r.known, r.expected, r.open, r.givenUp, r.current = true, m.Counter, true, false, c

@@ -22,6 +22,7 @@ func TestAResponseChangesCallsOnlyIfTheTerminalHasNotRestarted(t *testing.T) {
 			older.expect(callFromTokyo, "10 01 0F")
 			newer.expect(callFromTokyo, "10 01 0F")
 			newer.expect(reset, "44 90 00")
+			newer.packet("10 01 E1") // RR, as the gateway's own resets have filled the window
 			if alive {
 				older.expect(status, "03 01 44 80 00")
 				older.packet("10 01 E2" + order) // acknowledges six resets of the gateway's, and that response
@@ -34,7 +35,10 @@ func TestAResponseChangesCallsOnlyIfTheTerminalHasNotRestarted(t *testing.T) {
 			if got := strings.Join(newer.received, ", "); strings.Contains(got, response) != alive {
 				t.Errorf("the newer call got %q", got)
 			}
-			newer.expect("10 01 22"+order, response)
+			// A retransmission fetches the response, unless that has yet to be acknowledged.
+			if got := newer.packet("10 01 E2" + order); strings.Contains(got, response) == alive {
+				t.Errorf("the retransmission got %q", got)
+			}
 			r.expectSeen(1)
 		})
 	}

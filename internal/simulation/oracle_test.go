@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/spbridge/spbridge/appath"
 	"github.com/spbridge/spbridge/internal/journal"
@@ -39,6 +40,7 @@ type oracle struct {
 	orders    []*order
 	dialogues map[uint32]*dialogue  // by the gateway's transaction id
 	onPath    map[[2]uint8][]*order // that have come since the last reset, by user class and path
+	nspReset  time.Time             // when the last came, which also ends a dialogue whose Begin still waits for a link
 }
 
 func newOracle(w *world) *oracle {
@@ -117,13 +119,13 @@ func (c *oracle) excuse(o *order) string {
 		return "on a path that was reset or reused"
 	case o.answered && !c.forwardDuplicates:
 		c.violate(allowedRepeats, "%v was forwarded again, though it has a response", o)
-	case o.answered:
+	case o.answered, c.forwardDuplicates && len(o.answers) > 0 && slices.ContainsFunc(o.dialogues, func(d *dialogue) bool { return d.heard }):
 		return "by duplicates = forward"
 	case last.interrupted:
 		return "after a restart"
 	case waited >= c.timeout:
 		return "after a time-out"
-	case !last.heard:
+	case !last.heard && c.nspReset.Before(last.began):
 		c.violate(allowedRepeats, "%v was forwarded again after %v, while its dialogue was open", o, waited)
 	}
 	return "after the dialogue had ended"
@@ -138,9 +140,7 @@ func (c *oracle) cameDown(message []byte) {
 		}
 	}
 	if hasUnidirectional(message) {
-		for _, d := range c.dialogues {
-			d.heard = true
-		}
+		c.nspReset = c.loop.Now()
 	}
 }
 

@@ -55,7 +55,7 @@ func (w *world) unsettled() error {
 		}
 		if slices.ContainsFunc(s.Terminals[i].Calls, func(c status.Call) bool { return c.Backlog > 0 }) ||
 			slices.ContainsFunc(t.Up(), func(c *line.Call) bool { return c.Backlog() > 0 }) {
-			return fmt.Errorf("a call of terminal %d has a backlog", i)
+			return fmt.Errorf("a call of terminal %d has a backlog; the gateway's are %+v", i, s.Terminals[i].Calls)
 		}
 		if err := t.busy(); err != nil {
 			return err

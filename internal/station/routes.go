@@ -6,7 +6,7 @@ import "github.com/spbridge/spbridge/internal/line"
 type route struct {
 	call     *line.Call
 	path     uint8
-	counter  uint8 // of a request of ours
+	counter  uint8 // of our message
 	owed     bool  // the request is the peer's, and is open
 	withheld bool  // and came on a call that ended in doubt
 	answered bool
