@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -120,6 +121,16 @@ func TestDCE(t *testing.T) {
 		"REJ goes back": twoSent + `
 			1s > recv 03 29
 			1s < send 03 02 A1`,
+		"REJ upon REJ ends in a checkpoint, so that copies stop causing copies": twoSent + strings.Repeat(`
+			1s > recv 03 29
+			1s < send 03 02 A1`, 3) + `
+			1s > recv 03 29
+			1s < send 03 11
+			1s > recv 03 29
+			2s > recv 03 31
+			2s < send 03 02 A1
+			2s > recv 03 29
+			2s < send 03 02 A1`,
 		"a checkpoint finds a lost last frame": twoSent + `
 			1s > recv 03 21
 			4s < send 03 11

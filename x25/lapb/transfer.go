@@ -5,8 +5,13 @@ import (
 	"time"
 )
 
-// maxQueue has room for a packet on each of a line's 4,095 channels, twice over.
-const maxQueue = 8192
+const (
+	// maxQueue has room for a packet on each of a line's 4,095 channels, twice over.
+	maxQueue = 8192
+	// maxGoBacks is how many REJs are followed, on a link that is never idle, before one is met with a poll. A frame that
+	// comes twice draws a REJ, and going back for that sends more frames twice, for as long as the load lasts.
+	maxGoBacks = 3
+)
 
 // transfer is the state of information transfer (§2.4.5), all of which a reset discards.
 type transfer struct {
@@ -14,6 +19,7 @@ type transfer struct {
 	va       uint8    // N(S) of the first
 	sent     int      // how many have been sent since the last go-back
 	everSent int      // how many an acknowledgement may cover
+	goBacks  int      // after REJ, since the last checkpoint or an empty queue
 	peerBusy bool
 	polling  bool // awaits a final bit
 
@@ -98,7 +104,7 @@ func (l *Link) receiveNumbered(now time.Time, f *Frame, command bool) error {
 	if f.Type == I {
 		l.receiveInformation(now, f)
 	} else {
-		l.receiveSupervisory(f, command)
+		l.receiveSupervisory(now, f, command)
 	}
 	if l.state != connected { // the user has stopped or reset the link
 		return nil
@@ -122,12 +128,19 @@ func (l *Link) release(n int) {
 	}
 }
 
-func (l *Link) receiveSupervisory(f *Frame, command bool) {
+func (l *Link) receiveSupervisory(now time.Time, f *Frame, command bool) {
 	checkpoint := l.polling && !command && f.PF
 	wasBusy := l.peerBusy
 	l.peerBusy = f.Type == RNR
 	if command && f.PF {
 		l.supervise(false, true)
+	}
+	if checkpoint || len(l.queue) == 0 {
+		l.goBacks = 0
+	} else if f.Type == REJ && !l.polling {
+		if l.goBacks++; l.goBacks > maxGoBacks {
+			l.ask(now)
+		}
 	}
 	// What the peer has not got is sent again: after REJ (§2.4.5.6), at the answer to a poll (§2.4.5.9),
 	// and when it has been busy. During a poll the first and the last wait, so that it happens once.
