@@ -12,11 +12,17 @@ import (
 	"github.com/spbridge/spbridge/internal/status"
 )
 
-// maxJournalWait is the longest that a request may wait for the disk and still be forwarded. After that its
-// terminal may have reported it failed, and someone may have entered it again.
-const maxJournalWait = 5 * time.Second
+const (
+	// maxJournalWait is the longest that a request may wait for the disk and still be forwarded. After that its
+	// terminal may have reported it failed, and someone may have entered it again.
+	maxJournalWait = 5 * time.Second
+	// maxWaiting is a request on every path. It keeps a peer that resets or reuses them from taking the whole disk.
+	maxWaiting = 256
+)
 
 var (
+	errWaiting = fmt.Errorf("%d of the terminal's requests are waiting for the disk", maxWaiting)
+
 	journalAlarm   = report.Key{Event: "journal failing"}
 	retentionAlarm = report.Key{Event: "journal retention failing"}
 	contentSeed    = maphash.MakeSeed()
@@ -28,6 +34,7 @@ type keeper struct {
 	journal *journal.Writer
 	records map[*bridge.Transaction]*journal.Record
 	paths   [128]keptPath
+	waiting int // requests that are not durable yet
 }
 
 // keptPath is the request on a receive path that a restart would remember.
@@ -96,9 +103,16 @@ func (k *keeper) rename(name string) {
 
 func (k *keeper) path(n uint8) *keptPath { return &k.paths[int(n)%len(k.paths)] }
 
+func (k *keeper) refusal() error {
+	if k.waiting == maxWaiting {
+		return errWaiting
+	}
+	return k.journal.Err()
+}
+
 // KeepRequest implements [bridge.Keeper].
 func (k *keeper) KeepRequest(now time.Time, t *bridge.Transaction, data []byte, then func(time.Time, error)) {
-	if err := k.journal.Err(); err != nil {
+	if err := k.refusal(); err != nil {
 		then(now, fmt.Errorf("not forwarded, and not in the journal: %w", err))
 		return
 	}
@@ -118,7 +132,9 @@ func (k *keeper) KeepRequest(now time.Time, t *bridge.Transaction, data []byte, 
 		}
 		path.id, path.peer, path.content = r.ID, k.peer, content
 	}
+	k.waiting++
 	k.journal.Then(func(now time.Time) {
+		k.waiting--
 		if waited := now.Sub(r.Started); waited > maxJournalWait {
 			r.Outcome = journal.NotForwarded
 			then(now, fmt.Errorf("not forwarded, as the journal took %v", waited.Round(time.Millisecond)))

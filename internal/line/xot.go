@@ -15,6 +15,12 @@ import (
 // The queue holds the largest window, 127 packets of 4,096 octets, twice over.
 var xotSpec = transport.Spec{Protocol: transport.TCP, Split: xot.Split, MaxQueue: 1 << 20}
 
+const (
+	// leastRoom lets a few terminals connect at once, without each closing the one before it.
+	leastRoom     = 4
+	noDescriptors = "it has no call, and descriptors have run out"
+)
+
 // xotLine answers connections, or makes them.
 type xotLine struct {
 	Host
@@ -23,6 +29,7 @@ type xotLine struct {
 	admit    Admit
 	listener transport.Listener
 	pending  list.List // the connections that have no call, oldest first
+	room     int       // for those, once descriptors have run out and until none is left; else zero
 	circuits map[uint16]*connection
 	stopped  bool
 }
@@ -33,7 +40,9 @@ func (h Host) openXOT(cfg Config, admit Admit) (_ Line, err error) {
 		l.health = h.health(cfg.Name, status.Idle, "waiting")
 		return l, nil
 	}
-	if l.listener, err = h.Network.Listen(xotSpec, []string{cfg.Listen}, l.accept); err != nil {
+	spec := xotSpec
+	spec.Shed = l.shed
+	if l.listener, err = h.Network.Listen(spec, []string{cfg.Listen}, l.accept); err != nil {
 		return nil, err
 	}
 	h.Log.Info("listening", "line", cfg.Name, "type", "xot", report.Address(l.Addr()))
@@ -123,15 +132,36 @@ func (l *xotLine) accept(now time.Time, conn transport.Conn) {
 
 // hold makes room by closing the oldest connection, so that idle ones cannot keep a terminal out.
 func (l *xotLine) hold(now time.Time, c *connection) {
-	if l.pending.Len() >= l.cfg.MaxPending {
-		oldest := l.oldest()
-		l.refuse(now, oldest.Peer, "too many connections have no call")
-		if oldest.User == nil { // a terminal still gets its Clear Request
-			oldest.conn.Abort()
-		}
-		oldest.Abort(now, nil)
+	switch waiting := l.pending.Len(); {
+	case waiting == 0:
+		l.room = 0
+	case waiting >= l.cfg.MaxPending:
+		l.evict(now, "too many connections have no call")
+	case waiting == l.room:
+		l.evict(now, noDescriptors)
 	}
 	c.pending = l.pending.PushBack(c)
+}
+
+// shed halves the connections that have no call, and keeps them at that, which leaves descriptors for
+// terminals, uplinks and the console while a flood lasts.
+func (l *xotLine) shed(now time.Time) bool {
+	if l.pending.Len() < 2*leastRoom {
+		return false
+	}
+	for l.room = l.pending.Len() / 2; l.pending.Len() > l.room; {
+		l.evict(now, noDescriptors)
+	}
+	return true
+}
+
+func (l *xotLine) evict(now time.Time, why string) {
+	oldest := l.oldest()
+	l.refuse(now, oldest.Peer, why)
+	if oldest.User == nil { // a terminal still gets its Clear Request
+		oldest.conn.Abort()
+	}
+	oldest.Abort(now, nil)
 }
 
 func (l *xotLine) oldest() *connection { return l.pending.Front().Value.(*connection) }

@@ -12,8 +12,12 @@ import (
 	"time"
 )
 
-// patience only ends a test that has failed already.
-const patience = time.Minute
+const (
+	// patience only ends a test that has failed already.
+	patience = time.Minute
+	// shownLines is how much of a program's output such a test shows.
+	shownLines = 300
+)
 
 // Process is a running program. It is killed when its test ends.
 type Process struct {
@@ -49,7 +53,7 @@ func Start(t *testing.T, program string, args ...string) *Process {
 	}()
 	t.Cleanup(func() {
 		if p.Wait(); t.Failed() {
-			t.Logf("%s %q printed:\n%s", program, args, p.Output())
+			t.Logf("%s %q printed last:\n%s", program, args, strings.Join(p.lines[max(len(p.lines)-shownLines, 0):], "\n"))
 		}
 	})
 	return p
@@ -95,8 +99,14 @@ func (p *Process) Wait() int {
 	return p.cmd.ProcessState.ExitCode()
 }
 
+// ID returns the process's id.
+func (p *Process) ID() int { return p.cmd.Process.Pid }
+
+// Signal sends a signal, unless the program has ended.
+func (p *Process) Signal(s syscall.Signal) { _ = p.cmd.Process.Signal(s) }
+
 // Terminate sends SIGTERM.
-func (p *Process) Terminate() { _ = p.cmd.Process.Signal(syscall.SIGTERM) }
+func (p *Process) Terminate() { p.Signal(syscall.SIGTERM) }
 
 // Kill sends SIGKILL.
 func (p *Process) Kill() { _ = p.cmd.Process.Kill() }

@@ -93,15 +93,26 @@ func (n *Sockets) Listen(spec Spec, local []string, accept func(now time.Time, c
 			if s, err := l.accept(); err == nil {
 				n.handOver(s, spec, l.open, accept)
 			} else if !errors.Is(err, net.ErrClosed) {
-				n.log.Warn("cannot accept a connection", "address", l.addr, "cause", err)
-				select {
-				case <-l.closed:
-				case <-time.After(acceptPause):
-				}
+				n.makeRoom(l, spec, err)
 			}
 		}
 	})
 	return l, nil
+}
+
+// makeRoom follows a failed accept.
+func (n *Sockets) makeRoom(l *listener, spec Spec, cause error) {
+	shed := false
+	if spec.Shed != nil {
+		n.loop.Do(func(now time.Time) { shed = spec.Shed(now) })
+	}
+	if !shed {
+		n.log.Warn("cannot accept a connection", "address", l.addr, "cause", cause)
+		select {
+		case <-l.closed:
+		case <-time.After(acceptPause):
+		}
+	}
 }
 
 // Dial implements Network.

@@ -60,6 +60,10 @@ type Spec struct {
 	Link            *Link           // if set, they are frames, and the two above do not apply
 	SCTP            sctp.Options    // its PayloadProtocol and OverUDP follow from the fields above
 	MaxQueue        int             // octets that may wait for a peer before it is given up
+
+	// Shed, if set, is called when a listener cannot accept for want of descriptors or memory. It reports whether it
+	// has closed any connections.
+	Shed func(now time.Time) bool
 }
 
 // Network makes connections. An end point is a list of host:port with one port: with SCTP those of a
