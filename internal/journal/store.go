@@ -11,7 +11,7 @@ type Store interface {
 	// has followed it. It returns the highest ID that has ever been used.
 	Recover(visit func(e *Entry)) (lastID int64, err error)
 	// Commit returns once the batch would survive a loss of power. After an error it is given the same
-	// changes again, and more. It may keep the entries, but not the batch's slices.
+	// changes again, and more. It must not keep the batch's slices.
 	Commit(now time.Time, b *Batch) error
 	// Prune drops a little of what is due by age or size, and reports whether more is.
 	Prune(now time.Time) (more bool, err error)

@@ -39,6 +39,7 @@ func tableOf(e *journal.Entry) *table {
 
 // insert writes the entries of a batch that belong in a table, in their order.
 func (s *Store) insert(t *table, b *journal.Batch) error {
+	defer func() { clear(s.rows[:cap(s.rows)]) }() // see exec
 	s.rows = s.rows[:0]
 	for e := range entriesOf(b) {
 		if tableOf(e) != t {

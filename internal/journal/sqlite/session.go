@@ -57,6 +57,7 @@ func (s *session) exec(query string, args ...any) error {
 	for i, value := range args {
 		s.args = append(s.args, driver.NamedValue{Ordinal: i + 1, Value: value})
 	}
+	defer clear(s.args) // which would hold on to orders of up to 64 KiB
 	return s.conn.Raw(func(conn any) error {
 		if s.statements[query] == nil {
 			prepared, err := conn.(driver.Conn).Prepare(query)
