@@ -16,8 +16,8 @@ import (
 
 const (
 	// busyTerminals keep busyOrders open between them, to find the throughput.
-	busyTerminals, busyOrders = 10, 1000
-	// steadyOrders are open while the cost is compared, however many terminals take turns at them.
+	busyTerminals, busyOrders = 25, 500
+	// steadyOrders are open while the cost is compared, whether as many terminals have them or all take turns.
 	steadyOrders = 10
 	// rounds is how often the relay and the gateway take turns, so that a busy moment hits both.
 	rounds = 10
@@ -60,7 +60,7 @@ func Run(ctx context.Context, p *process.Process, o Options) (_ *Result, err err
 		setting setting
 		measure func(ctx context.Context, s *stage) error
 	}{
-		{"one order at a time, beside a bare TCP relay", setting{name: "round-trip", terminals: 1}, r.roundTrip},
+		{"one order at a time, beside a bare TCP relay", setting{name: "round-trip", terminals: 1, oneCPU: true}, r.roundTrip},
 		{"throughput without the journal", setting{name: "throughput", terminals: busyTerminals}, r.throughput},
 		{"throughput with the journal", setting{name: "journal", terminals: busyTerminals, journal: true}, r.durableThroughput},
 		{fmt.Sprint(r.Terminals, " terminals at once"), setting{name: "terminals", terminals: r.Terminals}, r.crowd},
@@ -76,6 +76,9 @@ func Run(ctx context.Context, p *process.Process, o Options) (_ *Result, err err
 
 // stage makes a measurement on a gateway of its own.
 func (r *run) stage(ctx context.Context, set setting, measure func(ctx context.Context, s *stage) error) error {
+	if set.oneCPU {
+		defer confine()()
+	}
 	s, err := r.setStage(ctx, set)
 	if err == nil {
 		err = measure(ctx, s)
@@ -89,17 +92,17 @@ func (r *run) roundTrip(ctx context.Context, s *stage) (err error) {
 	if err := s.call(ctx, 1); err != nil {
 		return err
 	}
-	bare, err := r.startRelay(ctx)
+	bare, err := r.startRelay(ctx, s)
+	defer func() { err = cmp.Or(err, bare.close()) }()
 	if err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, bare.close()) }()
 
 	var relayed, bridged samples
 	for turn := range 2 * rounds {
 		var more samples
 		if turn%2 == 0 {
-			more, err = bare.exchange(r.Time / rounds / 2)
+			more, err = bare.exchange(ctx, r.Time/rounds/2)
 			relayed = append(relayed, more...)
 		} else {
 			more, _, err = s.load(ctx, 1, r.Time/rounds/2)
@@ -139,7 +142,7 @@ func (r *run) saturate(ctx context.Context, s *stage) (tps float64, _ Latency, _
 
 // crowd puts the same load on a few terminals and then on all, so that only their number differs.
 func (r *run) crowd(ctx context.Context, s *stage) (err error) {
-	c := Crowd{Few: min(busyTerminals, r.Terminals)}
+	c := Crowd{Few: min(steadyOrders, r.Terminals)}
 	if c.CPUFew, err = r.cost(ctx, s, c.Few); err != nil {
 		return err
 	}

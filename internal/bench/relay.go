@@ -2,79 +2,120 @@ package bench
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"time"
+
+	"github.com/spbridge/spbridge/internal/transport"
 )
 
 // relayedSize is that of a request on its way from a terminal, with its AP-path, X.25 and XOT headers.
 const relayedSize = orderSize + 17 + 3 + 4
 
-// relay is the least that any gateway must do: a process that copies octets between two TCP connections.
+var relaySpec = transport.Spec{Protocol: transport.TCP, MaxQueue: 1 << 20, Split: func(b []byte, _ bool) (int, []byte, error) {
+	if len(b) < relayedSize {
+		return 0, nil, nil
+	}
+	return relayedSize, b[:relayedSize], nil
+}}
+
+// relay is the least that any gateway must do: a process that copies octets between two TCP connections. Its peers
+// have the same sockets and loop as the gateway's, so that the system schedules both alike.
 type relay struct {
-	child *child
-	near  net.Conn
-	sent  uint64
+	stage     *stage
+	child     *child
+	near, far end
+	sent      uint64
 }
 
-func (r *run) startRelay(ctx context.Context) (*relay, error) {
-	far, err := listen(ctx)
-	if err != nil {
-		return nil, err
+// end is one of the relay's peers.
+type end struct {
+	transport.Conn
+	stage   *stage
+	receive func(now time.Time, message []byte)
+}
+
+func (e *end) start(_ time.Time, c transport.Conn) {
+	e.Conn = c
+	c.Start(e)
+}
+
+func (e *end) Receive(now time.Time, _ uint16, message []byte) { e.receive(now, message) }
+func (e *end) Lost(_ time.Time, cause error)                   { e.stage.fail(fmt.Errorf("the relay: %w", cause)) }
+
+// startRelay returns a relay that must be closed, even with an error.
+func (r *run) startRelay(ctx context.Context, s *stage) (bare *relay, err error) {
+	bare = &relay{stage: s, near: end{stage: s}, far: end{stage: s}}
+	bare.far.receive = func(_ time.Time, message []byte) { bare.far.Send(0, message) }
+	var l transport.Listener
+	if s.Loop.Do(func(time.Time) { l, err = s.Sockets.Listen(relaySpec, []string{freePort}, bare.far.start) }); err != nil {
+		return bare, err
 	}
-	defer func() { _ = far.Close() }()
-	c, err := r.startChild(ctx, relayPart, far.Addr().String())
-	if err != nil {
-		return nil, err
+	defer s.Loop.Do(func(time.Time) { l.Close() })
+	if bare.child, err = r.startChild(ctx, relayPart, l.Addr().String()); err != nil {
+		return bare, err
 	}
-	echo, err := far.Accept() // the child has connected already
-	if err != nil {
-		return nil, cmp.Or(c.stop(), err)
-	}
-	go pass(echo, echo)
-	near, err := dial(ctx, c.address)
-	if err != nil {
-		return nil, cmp.Or(c.stop(), err)
-	}
-	return &relay{child: c, near: near}, nil
+	return bare, s.await(ctx, func(time.Time) {
+		s.Sockets.Dial(relaySpec, nil, []string{bare.child.address}, func(now time.Time, c transport.Conn, err error) {
+			if s.fail(err); err == nil {
+				bare.near.start(now, c)
+			}
+		})
+	}, func() bool { return bare.near.Conn != nil && bare.far.Conn != nil })
 }
 
 // exchange sends one message at a time for d.
-func (r *relay) exchange(d time.Duration) (times samples, _ error) {
-	var request, response [relayedSize]byte
-	for end := time.Now().Add(d); ; {
-		r.sent++
+func (r *relay) exchange(ctx context.Context, d time.Duration) (times samples, err error) {
+	var request [relayedSize]byte
+	var sentAt time.Time
+	send := func(now time.Time) {
+		r.sent, sentAt = r.sent+1, now
 		binary.BigEndian.PutUint64(request[:], r.sent)
-		start := time.Now()
-		if _, err := r.near.Write(request[:]); err != nil {
-			return nil, err
-		}
-		if _, err := io.ReadFull(r.near, response[:]); err != nil {
-			return nil, err
-		}
-		now := time.Now()
-		if !bytes.Equal(request[:], response[:]) {
-			return nil, errors.New("the relay changed a message")
-		}
-		if times = append(times, now.Sub(start)); now.After(end) {
-			return times, nil
-		}
+		r.near.Send(0, request[:])
 	}
+	done := false
+	err = r.stage.await(ctx, func(start time.Time) {
+		r.near.receive = func(now time.Time, response []byte) {
+			if !bytes.Equal(request[:], response) {
+				r.stage.fail(errors.New("the relay changed a message"))
+			}
+			if times, done = append(times, now.Sub(sentAt)), now.Sub(start) >= d; !done {
+				send(now)
+			}
+		}
+		send(start)
+	}, func() bool { return done })
+	if err != nil { // a message may still come
+		return nil, err
+	}
+	return times, nil
 }
 
-func (r *relay) close() error { return cmp.Or(r.near.Close(), r.child.stop()) }
+func (r *relay) close() error {
+	r.stage.Loop.Do(func(time.Time) {
+		for _, c := range []transport.Conn{r.near.Conn, r.far.Conn} {
+			if c != nil {
+				c.Abort()
+			}
+		}
+	})
+	if r.child == nil {
+		return nil
+	}
+	return r.child.stop()
+}
 
 // playRelay serves one connection, in the background.
 func playRelay(ctx context.Context, target string) (address string, _ error) {
-	far, err := dial(ctx, target)
+	far, err := new(net.Dialer).DialContext(ctx, "tcp", target)
 	if err != nil {
 		return "", err
 	}
-	l, err := listen(ctx)
+	l, err := new(net.ListenConfig).Listen(ctx, "tcp", freePort)
 	if err != nil {
 		return "", err
 	}
@@ -91,12 +132,4 @@ func playRelay(ctx context.Context, target string) (address string, _ error) {
 func pass(to, from net.Conn) {
 	_, _ = io.Copy(struct{ io.Writer }{to}, struct{ io.Reader }{from})
 	_ = to.Close()
-}
-
-func listen(ctx context.Context) (net.Listener, error) {
-	return new(net.ListenConfig).Listen(ctx, "tcp", freePort)
-}
-
-func dial(ctx context.Context, address string) (net.Conn, error) {
-	return new(net.Dialer).DialContext(ctx, "tcp", address)
 }

@@ -36,6 +36,9 @@ type setting struct {
 	name      string
 	terminals int
 	journal   bool
+	// oneCPU takes chance out of a round trip. A system that spreads one pair of processes over its CPUs, and
+	// not the other, adds four wake-ups to it, each of which can take longer than all the work.
+	oneCPU bool
 }
 
 // stage is a gateway's process, with its peers in this one.

@@ -2,6 +2,8 @@ package bench
 
 import (
 	"math"
+	"os"
+	"runtime"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -32,4 +34,30 @@ func mostSockets() int {
 func inMemory(dir string) bool {
 	var fs unix.Statfs_t
 	return unix.Statfs(dir, &fs) == nil && (uint32(fs.Type) == unix.TMPFS_MAGIC || uint32(fs.Type) == unix.RAMFS_MAGIC)
+}
+
+// confine keeps this process, and those that it starts, to one of its CPUs.
+func confine() (release func()) {
+	var all, one unix.CPUSet
+	if unix.SchedGetaffinity(0, &all) != nil {
+		return func() {}
+	}
+	for cpu := 0; one.Count() == 0; cpu++ {
+		if all.IsSet(cpu) {
+			one.Set(cpu)
+		}
+	}
+	setAffinity(&one)
+	return func() { setAffinity(&all) }
+}
+
+// setAffinity goes round twice, for the threads that start meanwhile.
+func setAffinity(cpus *unix.CPUSet) {
+	for range 2 {
+		threads, _ := procfs.AllThreads(os.Getpid())
+		for _, t := range threads {
+			_ = unix.SchedSetaffinity(t.PID, cpus) // it may have ended
+		}
+	}
+	runtime.SetDefaultGOMAXPROCS()
 }

@@ -9,3 +9,5 @@ func ownUsage() usage { return usage{} }
 func mostSockets() int { return math.MaxInt32 }
 
 func inMemory(string) bool { return false }
+
+func confine() (release func()) { return func() {} }

@@ -58,7 +58,7 @@ func (c *polledConn) serve(now time.Time, events uint32) {
 func (c *polledConn) read(now time.Time) {
 	p := c.poller
 	p.input = slices.Grow(append(p.input[:0], c.partial...), inputPerTurn)
-	n, err := unix.Read(c.fd, p.input[len(p.input):][:inputPerTurn])
+	n, err := readAtOnce(c.fd, p.input[len(p.input):][:inputPerTurn])
 	switch {
 	case wouldWait(err):
 		return
@@ -127,11 +127,11 @@ func (c *polledConn) write() error {
 	if c.output.Len() == 0 {
 		return nil
 	}
-	n, err := unix.Write(c.fd, c.output.Bytes())
+	n, err := writeAtOnce(c.fd, c.output.Bytes())
 	if err != nil && !wouldWait(err) {
 		return os.NewSyscallError("write", err)
 	}
-	if c.output.Next(max(n, 0)); c.output.Len() == 0 && c.output.Cap() > keptCapacity {
+	if c.output.Next(n); c.output.Len() == 0 && c.output.Cap() > keptCapacity {
 		c.output = bytes.Buffer{}
 	}
 	return nil

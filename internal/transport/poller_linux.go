@@ -74,7 +74,7 @@ func (p *poller) run() {
 	var events [eventsPerTurn]unix.EpollEvent
 	var ready int
 	look := func(fd uintptr) bool {
-		ready, _ = unix.EpollWait(int(fd), events[:], 0) // which has no time in which to be interrupted
+		ready, _ = pollAtOnce(int(fd), events[:]) // which has no time in which to be interrupted
 		return ready > 0
 	}
 	turn := func(now time.Time) {
