@@ -23,6 +23,9 @@ const (
 	rounds = 10
 )
 
+// crowdPaths are few, as the resets of all 128 would keep the crowd from gathering in time.
+var crowdPaths = []uint8{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}
+
 // Options are those of Run.
 type Options struct {
 	// Command starts this program again. With a part's name and argument added, it must call Play.
@@ -63,7 +66,7 @@ func Run(ctx context.Context, p *process.Process, o Options) (_ *Result, err err
 		{"one order at a time, beside a bare TCP relay", setting{name: "round-trip", terminals: 1, oneCPU: true}, r.roundTrip},
 		{"throughput without the journal", setting{name: "throughput", terminals: busyTerminals}, r.throughput},
 		{"throughput with the journal", setting{name: "journal", terminals: busyTerminals, journal: true}, r.durableThroughput},
-		{fmt.Sprint(r.Terminals, " terminals at once"), setting{name: "terminals", terminals: r.Terminals}, r.crowd},
+		{fmt.Sprint(r.Terminals, " terminals at once"), setting{name: "terminals", terminals: r.Terminals, paths: crowdPaths}, r.crowd},
 	}
 	for i, step := range steps {
 		_, _ = fmt.Fprintf(o.Progress, "[%d/%d] %s\n", i+1, len(steps), step.what)

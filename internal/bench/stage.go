@@ -28,7 +28,7 @@ const (
 	// callers is how many terminals may be setting up at once.
 	callers = 64
 	// callingTime is how long more of them are added. A slow machine goes on with those that it has.
-	callingTime = 12 * time.Second
+	callingTime = 13 * time.Second
 )
 
 // setting is how a gateway is configured.
@@ -36,6 +36,7 @@ type setting struct {
 	name      string
 	terminals int
 	journal   bool
+	paths     []uint8 // that its terminals send on; all if nil
 	// oneCPU takes chance out of a round trip. A system that spreads one pair of processes over its CPUs, and
 	// not the other, adds four wake-ups to it, each of which can take longer than all the work.
 	oneCPU bool
@@ -44,6 +45,7 @@ type setting struct {
 // stage is a gateway's process, with its peers in this one.
 type stage struct {
 	*process.Process
+	paths     []uint8
 	gateway   *child
 	nsp       *ss7.Node
 	terminals []*sim.NSSP
@@ -54,7 +56,7 @@ type stage struct {
 
 // setStage returns a stage that must be struck, even with an error.
 func (r *run) setStage(ctx context.Context, set setting) (s *stage, err error) {
-	s = &stage{Process: r.process}
+	s = &stage{Process: r.process, paths: set.paths}
 	own, nsp := sim.PointCodes(mtp3.TTC)
 	var text bytes.Buffer
 	s.Loop.Do(func(time.Time) {
@@ -122,7 +124,7 @@ func (s *stage) call(ctx context.Context, n int) error {
 func (s *stage) addTerminal(now time.Time, ready func(now time.Time)) {
 	settings := line.Defaults(line.XOT, true)
 	settings.Connect = s.gateway.address
-	cfg := sim.NSSPConfig{Calls: 1, Lines: []line.Config{settings}, Paths: appath.Config{Profile: appath.NSSPProfile()}}
+	cfg := sim.NSSPConfig{Calls: 1, Lines: []line.Config{settings}, Paths: appath.Config{Profile: appath.NSSPProfile(), Paths: s.paths}}
 	cfg.Setup.Calling, _ = x25.ParseAddress(fmt.Sprint(firstAddress + len(s.terminals)))
 	cfg.Failed = func(_ time.Time, cause error) { s.fail(fmt.Errorf("terminal %v: %w", cfg.Setup.Calling, cause)) }
 	t, err := sim.StartNSSP(s.Host(), cfg)

@@ -20,6 +20,10 @@ import (
 // maxLogQueue is how much may wait for the log's reader before lines are left out.
 const maxLogQueue = 16 << 20
 
+// ballastSize is that of memory which is never touched, and so is not resident. It lets that much garbage gather: with the few megabytes
+// that a small site holds, the collector would otherwise run a hundred times a second under load.
+const ballastSize = 16 << 20
+
 var errForced = errors.New("stopped by a second signal, before all was finished")
 
 // Logging says where the log goes, and what goes into it.
@@ -45,11 +49,12 @@ type Process struct {
 
 	spool    *spool.Spool
 	finished chan error
+	ballast  []byte
 }
 
 // New returns a process, which must be closed.
 func New(l Logging) *Process {
-	p := &Process{Loop: loop.New(), finished: make(chan error, 1)}
+	p := &Process{Loop: loop.New(), finished: make(chan error, 1), ballast: make([]byte, ballastSize)}
 	p.spool = spool.New(maxLogQueue, func(lines []byte, dropped int) {
 		if _, _ = l.To.Write(lines); dropped > 0 { // a log that fails has nowhere to say so
 			l.logger(l.To).Warn("lines are missing from the log", "cause", "its reader is too slow", "count", dropped)
