@@ -200,3 +200,10 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestANamelessLineIsNotTakenForALineOfTheFile(t *testing.T) {
+	_, err := Parse("f", []byte("[node]\npoint_code = 1\n[[line]]\n"))
+	if want := "f:3: [[line]] 1: name: missing"; err == nil || !strings.HasPrefix(err.Error(), want) {
+		t.Errorf("got %v, want %s", err, want)
+	}
+}

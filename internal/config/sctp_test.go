@@ -65,7 +65,7 @@ func TestSCTPMistakes(t *testing.T) {
 		{"tcp", "sctp.streams = 2", `sctp: has no meaning with transport = "tcp"`},
 		{"sctp-udp", "udp_port = 0", "from 1 to 65535"},
 		{"sctp-udp", "listen = ':1'\nudp_port = 1\nlocal_udp_port = 2", "remove one of the two"},
-		{"sctp", "[uplink.sctp]\nrto_min = '2s'\nrto_max = '1s'", "gateway.toml:3: uplink 1 sctp: rto_min: 2s is above rto_max"},
+		{"sctp", "[uplink.sctp]\nrto_min = '2s'\nrto_max = '1s'", "gateway.toml:3: [[uplink]] 1 sctp: rto_min: 2s is above rto_max"},
 		{"sctp", "sctp = { rto_min = '2s', rto_initial = '1s' }", "1s is below rto_min"},
 		{"sctp", "sctp = { rto_max = '1s', rto_initial = '2s' }", "2s is above rto_max"},
 		{"sctp", "sctp = { path_retransmissions = 3, association_retransmissions = 2 }", "3 is above association_retransmissions"},

@@ -93,6 +93,8 @@ func (t *table) each(key string) []*table {
 		label := strings.TrimSpace(fmt.Sprint(t.label, " ", key, " ", i+1))
 		if name, ok := values["name"].(string); ok {
 			label = fmt.Sprintf("%s %q", key, name)
+		} else if t.label == "" { // "line 1" would read as a place in the file
+			label = fmt.Sprintf("[[%s]] %d", key, i+1)
 		}
 		tables = append(tables, t.source.table("[["+t.nested(key)+"]]", fmt.Sprint(t.path, key, ".", i, "."), label, values))
 	}

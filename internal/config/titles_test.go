@@ -99,9 +99,9 @@ func TestTranslationRules(t *testing.T) {
 
 func TestTranslationRuleMistakes(t *testing.T) {
 	for keys, want := range map[string]string{
-		"prefix = '03'": "f:1: translation 1: point_code: missing",
-		"point_code = 2; [[translation]]; point_code = 3":                           "f:3: translation 2: prefix: the rule on line 1 is for the same titles",
-		"point_code = 1; route_on = 'title'":                                        "f:3: translation 1: route_on: the rule leads to the gateway's own",
+		"prefix = '03'": "f:1: [[translation]] 1: point_code: missing",
+		"point_code = 2; [[translation]]; point_code = 3":                           "f:3: [[translation]] 2: prefix: the rule on line 1 is for the same titles",
+		"point_code = 1; route_on = 'title'":                                        "f:3: [[translation]] 1: route_on: the rule leads to the gateway's own",
 		"point_code = 2; backup = 1; route_on = 'title'":                            "would translate the title again",
 		"point_code = 2; backup = 2":                                                "backup: is the same as point_code",
 		"point_code = 2; backup = 3; sharing = 4":                                   "remove backup or sharing",
