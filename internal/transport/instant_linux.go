@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"runtime"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -19,6 +20,13 @@ func writeAtOnce(fd int, b []byte) (int, error) {
 
 func pollAtOnce(fd int, events []unix.EpollEvent) (int, error) {
 	return result(unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(fd), uintptr(unsafe.Pointer(&events[0])), uintptr(len(events)), 0, 0, 0))
+}
+
+// giveWay is owed by a goroutine that goes on making these calls. While the monitor sleeps nothing preempts it, and
+// no other socket is polled. Any ordinary system call wakes the monitor.
+func giveWay() {
+	_, _, _ = unix.Syscall(unix.SYS_GETPID, 0, 0, 0)
+	runtime.Gosched()
 }
 
 func result(n, _ uintptr, errno unix.Errno) (int, error) {

@@ -12,6 +12,8 @@ const (
 	// eventsPerTurn and inputPerTurn bound a turn, and a connection's share of it.
 	eventsPerTurn = 128
 	inputPerTurn  = 32 << 10
+	// maxBusy is how long turns may follow each other before other goroutines get the processor.
+	maxBusy = time.Millisecond
 )
 
 // poller serves all TCP connections with one goroutine and one buffer. An idle terminal then holds no stack,
@@ -73,11 +75,18 @@ func newPoller(n *Sockets) (*poller, error) {
 func (p *poller) run() {
 	var events [eventsPerTurn]unix.EpollEvent
 	var ready int
+	var first, latest time.Time // of the turns since the goroutine last waited
 	look := func(fd uintptr) bool {
 		ready, _ = pollAtOnce(int(fd), events[:]) // which has no time in which to be interrupted
+		if ready == 0 {
+			first = time.Time{}
+		}
 		return ready > 0
 	}
 	turn := func(now time.Time) {
+		if latest = now; first.IsZero() {
+			first = now
+		}
 		for _, e := range events[:ready] {
 			if c := p.conns[e.Fd]; c != nil { // one that has just got this number only finds nothing to do
 				c.serve(now, e.Events)
@@ -85,7 +94,10 @@ func (p *poller) run() {
 		}
 	}
 	for raw, err := p.epoll.SyscallConn(); err == nil && raw.Read(look) == nil; {
-		p.network.loop.Do(turn)
+		if p.network.loop.Do(turn); latest.Sub(first) >= maxBusy {
+			giveWay()
+			first = time.Time{}
+		}
 	}
 }
 
