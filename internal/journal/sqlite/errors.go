@@ -50,6 +50,12 @@ func explain(file string, err error) error {
 	return fmt.Errorf("journal %s: %w", file, err)
 }
 
+// unreadable reports whether a page is damaged, in the file or on the disk.
+func unreadable(err error) bool {
+	code := resultCode(err)
+	return code == codes.SQLITE_CORRUPT || code == codes.SQLITE_IOERR
+}
+
 // resultCode returns SQLite's primary result code, or zero if the error is not SQLite's.
 func resultCode(err error) int {
 	if e, ok := errors.AsType[*driver.Error](err); ok {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -112,17 +113,24 @@ func TestAWALWithoutItsDatabaseIsKept(t *testing.T) {
 	}
 }
 
-func TestDamageInTheMiddleEndsAQueryWithAnError(t *testing.T) {
-	r := newRig(t, Config{})
-	r.fill(2000, 100)
-	r.check(r.Close())
-	b := must(os.ReadFile(r.file))
-	clear(b[len(b)/2:][:2*pageSize])
-	r.check(os.WriteFile(r.file, b, fileMode))
-	reader, read := must(OpenReader(r.cfg.Dir)), 0
-	r.expectError(reader.Query(t.Context(), Filter{}, func(*journal.Entry) error { read++; return nil }), "the file is damaged", "restore a backup")
-	if r.check(reader.Close()); read < 500 {
-		t.Errorf("only %d entries came before the damage", read)
+func TestTheEntriesBeforeDamageCanBeRead(t *testing.T) {
+	for place, percent := range map[string]int{"middle": 50, "end": 100} {
+		t.Run(place, func(t *testing.T) {
+			r := newRig(t, Config{})
+			r.fill(2000, 100)
+			r.check(r.Close())
+			b := must(os.ReadFile(r.file))
+			clear(b[len(b)*percent/100-2*pageSize:][:2*pageSize])
+			r.check(os.WriteFile(r.file, b, fileMode))
+			reader, read := must(OpenReader(r.cfg.Dir)), 0
+			if peers, err := reader.Peers(); err != nil || len(peers) != 1 { // which the command asks for first
+				t.Errorf("got the peers %q, %v", peers, err)
+			}
+			r.expectError(reader.Query(t.Context(), Filter{}, func(*journal.Entry) error { read++; return nil }), "the file is damaged", "restore a backup")
+			if r.check(reader.Close()); read < 500 {
+				t.Errorf("only %d entries came before the damage", read)
+			}
+		})
 	}
 }
 
@@ -162,12 +170,25 @@ func version1() []journal.Entry {
 	return []journal.Entry{answered(request(1, 1)), failed, repeat, inbound, request(5, 5)}
 }
 
-func TestSchemaVersion1IsFoundWhole(t *testing.T) {
-	dir := t.TempDir()
+func copyOfVersion1(t *testing.T) (dir string) {
+	dir = t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, fileName), must(os.ReadFile("testdata/version1.db")), fileMode); err != nil {
 		t.Fatal(err)
 	}
-	want := version1()
+	return dir
+}
+
+func TestTheSchemaIsStillVersion1(t *testing.T) {
+	fresh, kept := newRig(t, Config{}), newRig(t, Config{Dir: copyOfVersion1(t)})
+	for _, query := range []string{"SELECT sql FROM sqlite_schema ORDER BY name", "PRAGMA user_version", "PRAGMA page_size", "PRAGMA auto_vacuum"} {
+		if got, want := must(column[string](fresh.conn, query)), must(column[string](kept.conn, query)); !slices.Equal(got, want) {
+			t.Errorf("a change needs a new version, and a way there from this one:\ngot  %q\nwant %q", got, want)
+		}
+	}
+}
+
+func TestSchemaVersion1IsFoundWhole(t *testing.T) {
+	dir, want := copyOfVersion1(t), version1()
 	want[4] = interrupted(want[4])
 	unopened := &rig{TB: t, Store: &Store{cfg: Config{Dir: dir}}}
 	unopened.expect(unopened.query(Filter{}), want...)

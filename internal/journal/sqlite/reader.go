@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/spbridge/spbridge/internal/journal"
 )
@@ -36,10 +37,19 @@ func OpenReader(dir string) (*Reader, error) {
 // Close closes the journal.
 func (r *Reader) Close() error { return explain(r.file, r.db.Close()) }
 
-// Peers returns the names of all that have ever had an entry.
-func (r *Reader) Peers() ([]string, error) {
-	names, err := column[string](r.db, "SELECT peer FROM paths UNION SELECT peer FROM entries WHERE id > ("+selectSaved+") ORDER BY peer")
-	return names, explain(r.file, err)
+// Peers returns the names of all that have ever had an entry. It passes over damage, which must not keep a query
+// from saving what it can.
+func (r *Reader) Peers() (names []string, _ error) {
+	// The paths come last, as they may be saved meanwhile.
+	for _, from := range []string{"entries WHERE id > (" + selectSaved + ")", "paths"} {
+		found, err := column[string](r.db, "SELECT DISTINCT peer FROM "+from)
+		if err != nil && !unreadable(err) {
+			return nil, explain(r.file, err)
+		}
+		names = append(names, found...)
+	}
+	slices.Sort(names)
+	return slices.Compact(names), nil
 }
 
 // Query gives visit the entries that the filter selects of those there are now, oldest first. While no
@@ -47,7 +57,9 @@ func (r *Reader) Peers() ([]string, error) {
 // its error ends the query.
 func (r *Reader) Query(ctx context.Context, f Filter, visit func(*journal.Entry) error) error {
 	last, err := r.lastID()
-	if err != nil {
+	if unreadable(err) { // the query ends with the same error, once it has come so far
+		last = math.MaxInt64
+	} else if err != nil {
 		return err
 	}
 	return r.query(ctx, &f, last, visit)
