@@ -22,6 +22,7 @@ type Filter struct {
 	Limit    int      // only so many, the newest
 
 	orOpen bool // and every open entry too, as that may yet come to meet them
+	ended  bool // and it is not open
 }
 
 // clause is SQL with its arguments.
@@ -69,6 +70,9 @@ func (f *Filter) from(within span, running bool) clause {
 	}
 	if f.InDoubt {
 		c.and(inDoubt)
+	}
+	if f.ended {
+		c.and(outcome + " != ''")
 	}
 	if f.orOpen && running {
 		c.text = "(outcome = '' OR " + c.text + ")"

@@ -77,10 +77,9 @@ func (f *Follower) start(ctx context.Context, last int64, visit func(*journal.En
 	}, "SELECT id FROM open WHERE id <= ?", last); err != nil {
 		return explain(r.file, err)
 	}
-	return r.query(ctx, &f.filter, last, func(e *journal.Entry) error {
-		if e.Outcome == journal.Open {
-			return nil
-		}
+	filter := f.filter
+	filter.ended = true
+	return r.query(ctx, &filter, last, func(e *journal.Entry) error {
 		delete(f.open, e.ID)
 		return visit(e)
 	})

@@ -94,6 +94,19 @@ func TestAFollowerSeesEachEndOnce(t *testing.T) {
 	poll(matching, 1, 5)
 }
 
+func TestOpenEntriesTakeNoPlaceInAFollowersLimit(t *testing.T) {
+	r := newRig(t, Config{})
+	r.begin(answered(request(1, 1)), answered(request(2, 2)), answered(request(3, 3)), request(4, 4), request(5, 5))
+	reader := must(OpenReader(r.cfg.Dir))
+	var got []journal.Entry
+	r.check(reader.Follow(Filter{Limit: 2}).Poll(t.Context(), func(e *journal.Entry) error {
+		got = append(got, *e)
+		return nil
+	}))
+	r.check(reader.Close())
+	r.expectIDs(got, 2, 3)
+}
+
 func TestNoQueryReadsEveryEntry(t *testing.T) {
 	r := newRig(t, Config{})
 	plan := func(query string, args ...any) (steps string) {
