@@ -19,8 +19,7 @@ const MaxChannel = 4095
 // Range is a range of logical channels. The zero Range has none.
 type Range struct{ First, Last uint16 }
 
-// Has reports whether the channel is in the range.
-func (r Range) Has(channel uint16) bool {
+func (r Range) has(channel uint16) bool {
 	return r != Range{} && r.First <= channel && channel <= r.Last
 }
 
@@ -93,7 +92,7 @@ func (i *Interface) Place(now time.Time, s Setup) (*Call, error) {
 		ranges[0] = i.cfg.Channels.Outgoing
 	}
 	for _, r := range ranges {
-		for n := uint16(0); r.Has(r.First + n); n++ {
+		for n := uint16(0); r.has(r.First + n); n++ {
 			number := r.First + n
 			if i.cfg.DTE {
 				number = r.Last - n
@@ -164,12 +163,12 @@ func (i *Interface) Receive(now time.Time, packet []byte) error {
 	case ch != nil:
 	case i.permanent(p.Channel): // its user has closed it
 		return nil
-	case ranges.TwoWay.Has(p.Channel) || theirs.Has(p.Channel) || ours.Has(p.Channel):
+	case ranges.TwoWay.has(p.Channel) || theirs.has(p.Channel) || ours.has(p.Channel):
 		ch = i.open(p.Channel)
 	default:
 		return i.object(now, packet, fault(UnassignedChannel, "logical channel", "%d is in none of the line's ranges", p.Channel))
 	}
-	if ch.state == ready && p.Type == CallRequest && ours.Has(p.Channel) {
+	if ch.state == ready && p.Type == CallRequest && ours.has(p.Channel) {
 		err = fault(OneWayChannel, "logical channel", "%d is for calls in the other direction", p.Channel)
 		ch.clear(now, OneWayChannel, err)
 		return err

@@ -33,6 +33,7 @@ func playLine(t *testing.T, cfg InterfaceConfig, script string) *Interface {
 	s.Do("up", i.Up)
 	s.Do("down", func(now time.Time) { i.Down(now, ErrState) })
 	s.Do("clear", func(now time.Time) { newest.Clear(now, NoInformation) })
+	s.On("restart", func(string) error { return i.Restart(s.Now, NoInformation) })
 	s.On("recv", func(arg string) error { return i.Receive(s.Now, wiretest.Hex(arg)) })
 	s.On("write", func(arg string) error { return newest.Send(s.Now, wiretest.Hex(arg)) })
 	s.On("place", func(string) (err error) { _, err = i.Place(s.Now, Setup{}); return err })
@@ -58,6 +59,16 @@ func TestDCE(t *testing.T) {
 			2s < cleared 5
 			2s < send 10 00 FF
 			2s < restarted`,
+		"so does one of our own": `
+			1s > recv 10 03 0B 00 00
+			1s < send 10 03 0F
+			2s > restart
+			2s < send 10 00 FB 07 00
+			2s < cleared 3
+			2s > restart
+			2s < error: x25: not possible in this state of the call
+			3s > recv 10 00 FF
+			3s < restarted`,
 		"so does the loss of the link": `
 			1s > recv 10 03 0B 00 00
 			1s < send 10 03 0F
