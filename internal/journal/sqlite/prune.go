@@ -26,8 +26,9 @@ const (
 
 // sweep goes through the entries from the oldest on.
 type sweep struct {
-	after int64 // those up to here are dropped or spared
-	began time.Time
+	// Those up to here are dropped or spared. What is spared for its date must still be the first to make room.
+	byAge, bySize int64
+	began         time.Time
 }
 
 // amount measures entries.
@@ -72,8 +73,13 @@ func (s *Store) prune(now time.Time) (more bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if s.sweep.after = st.ids.last; st.excess > 0 && !st.more { // only what was spared is left
-		s.sweep.after = 0
+	switch {
+	case st.excess == 0:
+		s.sweep.byAge = st.ids.last
+	case st.more:
+		s.sweep.bySize = st.ids.last
+	default: // only what was spared is left
+		s.sweep.bySize = 0
 	}
 	return st.more, nil
 }
@@ -85,14 +91,15 @@ func (s *Store) plan(now time.Time) (step, error) {
 		return step{}, err
 	}
 	limit := s.cfg.pageLimit() // of which a sixteenth is kept free for what is committed before the next call
-	st := step{oldest: math.MinInt64, excess: max(pages-free-(limit-limit/16), 0) * pageSize, ids: span{s.sweep.after + 1, s.sweep.after}}
+	st := step{oldest: math.MinInt64, excess: max(pages-free-(limit-limit/16), 0) * pageSize}
 	if s.cfg.MaxAge > 0 {
 		st.oldest = nanoseconds(now.Add(-s.cfg.MaxAge))
 	}
-	enough := amount{stepEntries + s.added.entries, stepOctets + s.added.octets}
+	after, enough := s.sweep.byAge, amount{stepEntries + s.added.entries, stepOctets + s.added.octets}
 	if st.excess > 0 {
-		enough.octets = min(enough.octets, st.excess)
+		after, enough.octets = s.sweep.bySize, min(enough.octets, st.excess)
 	}
+	st.ids = span{after + 1, after}
 	var seen amount
 	var id, started, data int64
 	err = each(s.conn, func(rows *sql.Rows) error {
@@ -108,7 +115,7 @@ func (s *Store) plan(now time.Time) (step, error) {
 			return errEnough
 		}
 		return nil
-	}, selectOldest, s.sweep.after)
+	}, selectOldest, after)
 	return st, err
 }
 

@@ -48,6 +48,22 @@ func TestOpenAndPostdatedEntriesHoldNothingUp(t *testing.T) {
 	r.expectIDs(r.query(Filter{}), 2)
 }
 
+func TestTheOldestMakeRoomAfterTheClockIsSetBack(t *testing.T) {
+	r := newRig(t, Config{MaxAge: time.Hour, MaxSize: 1 << 20})
+	r.fill(500, 1000)
+	now := epoch.AddDate(-20, 0, 0)
+	r.pruneAll(now)
+	for range 10 {
+		r.lastID++
+		e := answered(request(r.lastID, 0))
+		e.Started, e.Request = now, make([]byte, 40000)
+		r.begin(e)
+		r.pruneAll(now)
+	}
+	r.expectIDs(r.query(Filter{Until: epoch}), 501, 502, 503, 504, 505, 506, 507, 508, 509, 510)
+	r.expectIDs(r.query(Filter{ID: 1}))
+}
+
 func TestTheSizeHoldsWhileAReaderIsStalled(t *testing.T) {
 	r := newRig(t, Config{MaxSize: 1 << 20})
 	quiet := answered(request(1, 7))
