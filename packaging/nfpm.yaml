@@ -22,7 +22,7 @@ contents:
     file_info: { mode: 0640, group: spbridge }
   - { src: packaging/alerts.yml, dst: /usr/share/spbridge/alerts.yml }
   - { src: examples, dst: /usr/share/doc/spbridge/examples, type: tree }
-  - { src: docs, dst: /usr/share/doc/spbridge/ }
+  - { src: docs, dst: /usr/share/doc/spbridge/docs, type: tree }
   - { src: LICENSE, dst: /usr/share/doc/spbridge/copyright }
   - { src: spbridge.8.gz, dst: /usr/share/man/man8/spbridge.8.gz }
   - { src: completion.bash, dst: /usr/share/bash-completion/completions/spbridge }

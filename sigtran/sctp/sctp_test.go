@@ -55,7 +55,8 @@ func TestBatchesKeepTheOrderAndEndAfterTheLastMessage(t *testing.T) {
 		for i := range 600 {
 			sent = append(sent, Message{1, bytes.Repeat([]byte{byte(i)}, 100)})
 		}
-		written := later(func() error { return cmp.Or(client.WriteMessages(sent), client.CloseWrite()) })
+		all := sent
+		written := later(func() error { return cmp.Or(client.WriteMessages(all), client.CloseWrite()) })
 		batch, err := server.ReadMessages()
 		for ; err == nil; batch, err = server.ReadMessages() {
 			if len(batch) == 0 || len(batch) > min(len(sent), maxBatch/100+1) || !reflect.DeepEqual(batch, sent[:len(batch)]) {
