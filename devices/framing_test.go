@@ -48,7 +48,7 @@ func FuzzFraming(f *testing.F) {
 	f.Fuzz(func(t *testing.T, noise, frame []byte) {
 		var d Deframer
 		var last []byte
-		for input := AppendFrame(noise, frame); len(input) > 0; {
+		for input := AppendFrame(bytes.Clone(noise), frame); len(input) > 0; {
 			last, input, _ = d.Next(input)
 		}
 		if len(frame) >= 2 && len(frame) <= MaxFrame && !bytes.Equal(last, frame) {

@@ -23,8 +23,12 @@ func FuzzAudit(f *testing.F) {
 		titles, rewritten := many(60), false
 		p, s := newPair(t, holding(titles...), Types...), wiretest.NewScript()
 		s.Now = p.now
+		delivered := map[int]bool{}
 		deliver := func(n byte, change func(m *tcap.Message)) {
-			u := p.messages[int(n)%len(p.messages)]
+			i := int(n) % len(p.messages)
+			u := p.messages[i]
+			// Parts have no numbers, so a request that comes twice asks for two, and the loss of one cannot be seen.
+			rewritten, delivered[i] = rewritten || delivered[i] && u.Called.PointCode == p.messages[0].Called.PointCode, true
 			m, err := tcap.Parse(u.Data)
 			if err != nil {
 				t.Fatalf("% X was sent: %v", u.Data, err)

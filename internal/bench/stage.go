@@ -115,13 +115,13 @@ func (s *stage) call(ctx context.Context, n int) error {
 	add = func(now time.Time) {
 		for calling < callers && len(s.terminals) < n && now.Before(end) && s.failure == nil {
 			calling++
-			s.addTerminal(now, func(now time.Time) { calling--; add(now) })
+			s.addTerminal(func(now time.Time) { calling--; add(now) })
 		}
 	}
 	return s.await(ctx, func(now time.Time) { end = now.Add(callingTime); add(now) }, func() bool { return calling == 0 })
 }
 
-func (s *stage) addTerminal(now time.Time, ready func(now time.Time)) {
+func (s *stage) addTerminal(ready func(now time.Time)) {
 	settings := line.Defaults(line.XOT, true)
 	settings.Connect = s.gateway.address
 	cfg := sim.NSSPConfig{Calls: 1, Lines: []line.Config{settings}, Paths: appath.Config{Profile: appath.NSSPProfile(), Paths: s.paths}}

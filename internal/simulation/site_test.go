@@ -50,9 +50,10 @@ func (s *site) serving() bool { return s.Gateway != nil && !s.stopping }
 // end takes the network and the disk from the process, so that its timers can no longer touch anything.
 func (s *site) end(noticed time.Duration) {
 	for _, c := range s.Snapshot(s.world.loop.Now()).Counters {
-		if c.Event == "late answer" || c.Event == "RECV answered" {
+		switch c.Event {
+		case "late answer", "RECV answered":
 			s.world.tally[c.Event] += int(c.Total)
-		} else if c.Event == "retransmission" {
+		case "retransmission":
 			s.world.tally[c.Event+": "+c.Detail] += int(c.Total)
 		}
 	}

@@ -85,8 +85,8 @@ func (c *census) walk(v reflect.Value) {
 	case reflect.Interface:
 		c.walk(v.Elem())
 	case reflect.Struct:
-		for i := range v.NumField() {
-			c.walk(v.Field(i))
+		for _, field := range v.Fields() {
+			c.walk(field)
 		}
 	case reflect.Slice, reflect.Array:
 		for i := 0; i < v.Len() && v.Type().Elem().Kind() > reflect.Complex128; i++ {

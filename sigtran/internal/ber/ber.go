@@ -153,10 +153,15 @@ type Reader struct {
 
 // Take returns the contents of the next element if it has this tag.
 func (r *Reader) Take(tag Tag) (content []byte, found bool) {
-	if len(r.Rest) == 0 {
+	b := r.Rest
+	switch end := shortForm(b); {
+	case end > 0 && Tag(b[0]) == tag:
+		r.Rest = b[end:]
+		return b[2:end:end], true
+	case end > 0 || len(b) == 0:
 		return nil, false
 	}
-	next, content, rest, err := Cut(r.Rest)
+	next, content, rest, err := Cut(b)
 	if err != nil {
 		r.Rest, r.Err = nil, err
 	}
