@@ -70,6 +70,8 @@ var errorNames = map[ErrorCode]string{
 	MissingParameter:         "missing parameter",
 	InvalidRoutingContext:    "invalid routing context",
 	NoConfiguredAS:           "no configured AS for ASP",
+	0x1B:                     "subsystem status unknown", // SUA only, like the next
+	0x1C:                     "invalid loadsharing label",
 }
 
 func (c ErrorCode) String() string {
