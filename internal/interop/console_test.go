@@ -131,7 +131,10 @@ func (s *site) useMonitor() {
 	s.await("$('.scroller').scrollHeight > $('.scroller').clientHeight + 100")
 	s.eval("$('.scroller').scrollTop = -100")
 	s.await("/Paused.* newer/.test($('#feed').textContent)")
-	s.expect("$('.scroller').scrollTop == -100")
+	// A message may have come before the browser told of the scrolling, but none may move the view after that.
+	place, feed := s.eval("String($('.scroller').scrollTop)"), s.eval("$('#feed').textContent")
+	s.await("$('#feed').textContent != %s", feed)
+	s.expect("$('.scroller').scrollTop == %s && $('.scroller').scrollTop < -1", place)
 }
 
 func (s *site) useJournal() {
