@@ -25,8 +25,8 @@ type plant struct {
 var plants = []plant{
 	{"a ticket outlives its request", rightRequest, "appath/receiver.go",
 		"r.open && r.serial == t.serial", "r.open"},
-	{"a repeated counter is enough for a stored response", rightRequest, "appath/receiver.go",
-		"case behind && r.stored && c == r.previous && (", "case behind && r.stored && ("},
+	{"a response goes to the neighbouring path", rightRequest, "appath/receiver.go",
+		"Path: t.path, Counter", "Path: t.path &^ 1, Counter"},
 	{"transaction ids start afresh with each run", trulyAnswered, "sigtran/tcap/stack.go",
 		"max(s.lastID+1, now.UnixMicro())", "s.lastID + 1"},
 	{"an abort passes for success", trulyAnswered, "bridge/transaction.go",
