@@ -24,7 +24,7 @@ var relaySpec = transport.Spec{Protocol: transport.TCP, MaxQueue: 1 << 20, Split
 }}
 
 // relay is the least that any gateway must do: a process that copies octets between two TCP connections. Its peers
-// have the same sockets and loop as the gateway's, so that the system schedules both alike.
+// have the same sockets and loop as the gateway's, so that neither is measured with cheaper I/O.
 type relay struct {
 	stage     *stage
 	child     *child

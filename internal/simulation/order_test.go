@@ -68,7 +68,7 @@ type order struct {
 type dialogue struct {
 	order       *order
 	began       time.Time // at the earliest: a link that is changing over holds a Begin back, so the wire does not show it
-	heard       bool      // the gateway has had a message of it, or a reset from the NSP, so it may have ended before its time-out
+	heard       bool      // the gateway has had a message of it, so it may have ended before its time-out
 	interrupted bool      // the gateway has ended since
 }
 

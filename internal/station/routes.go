@@ -1,6 +1,9 @@
 package station
 
-import "github.com/spbridge/spbridge/internal/line"
+import (
+	"github.com/spbridge/spbridge/appath"
+	"github.com/spbridge/spbridge/internal/line"
+)
 
 // route is the call that a path's last request travelled on, or that its response left on.
 type route struct {
@@ -16,6 +19,11 @@ type route struct {
 
 // inTransit reports whether our message may not have reached the peer yet.
 func (r *route) inTransit() bool { return r.call != nil && r.call.Delivered() < r.end }
+
+// carries reports whether m is a response that is on its way already.
+func (r *route) carries(m *appath.Message) bool {
+	return m.Flags == appath.FlagResponse && r.answered && r.counter == m.Counter && r.inTransit()
+}
 
 // routes are those of the paths that are in use, in no order. An idle terminal has none.
 type routes []route

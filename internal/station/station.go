@@ -184,11 +184,11 @@ func (s *Station) send(now time.Time, path uint8, message []byte) {
 		s.routes.forget(path)
 		return
 	}
-	c := r.call
 	// On a slow line, copies of a long response would bring on further retransmissions, and so more copies.
-	if m.Flags == appath.FlagResponse && r.answered && r.counter == m.Counter && c == s.arrival && r.inTransit() && !c.Idle() {
+	if r.carries(&m) && r.call == s.arrival && !r.call.Idle() {
 		return
 	}
+	c := r.call
 	// A reset is answered behind a response that it could overtake, lest the peer take that for the
 	// answer to a later request with the same counter.
 	if overtakes := m.Flags.IsReset() && r.inTransit(); m.Flags.IsResponse() && s.arrival != nil && !overtakes {

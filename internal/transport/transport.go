@@ -61,7 +61,7 @@ type Spec struct {
 	SCTP            sctp.Options    // its PayloadProtocol and OverUDP follow from the fields above
 	MaxQueue        int             // octets that may wait for a peer before it is given up
 
-	// Shed, if set, is called when a listener cannot accept for want of descriptors or memory. It reports whether it
+	// Shed, if set, is called when a listener fails to accept, as it does for want of descriptors. It reports whether it
 	// has closed any connections.
 	Shed func(now time.Time) bool
 }
